@@ -1,0 +1,17 @@
+"""The one family of errors that a user can cause. Anything else raised is a bug."""
+
+
+class QcspError(Exception):
+    """Base of every error that the package raises on purpose."""
+
+
+class InputError(QcspError, ValueError):
+    """An instance, file or argument is wrong. The message names the cause and the place."""
+
+
+class TooLargeError(InputError):
+    """The request exceeds a stated limit, and was refused before the work was done."""
+
+
+class UnavailableError(QcspError):
+    """An optional program or package is missing. The message says how to install it."""

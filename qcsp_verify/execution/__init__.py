@@ -1,0 +1,1 @@
+"""Running work in other processes, under limits that the parent enforces."""

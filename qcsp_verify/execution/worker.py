@@ -1,0 +1,176 @@
+"""A long-lived child process that the parent can always kill.
+
+Native solvers overrun their own time limits and swallow Ctrl-C, so the parent owns both. The child
+is a fresh interpreter. It is not started through ``multiprocessing`` or a pool built on it, which
+would re-run a user's unguarded script, cannot start inside a daemonic cluster worker, and leaves a
+killed child's own children running.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing import Pipe
+from pathlib import Path
+from typing import Any, Literal, TypeVar, cast
+
+import cloudpickle
+
+T = TypeVar("T")
+FailureKind = Literal["timeout", "memory", "crash"]
+
+_POLL_SECONDS = 0.1
+_START_SECONDS = 60
+_BOOT = (
+    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
+    "from qcsp_verify.execution.child import serve; serve(int(sys.argv[2]))"
+)
+# The read returns when the parent says so or dies, even by SIGKILL. A thread in the child could
+# not do this job, because a native solver may never release the interpreter lock.
+_WATCHDOG = 'read -r _; kill -s KILL -- "-$1"; rm -rf -- "$2"'
+
+
+class WorkerFailure(Exception):
+    """A call gave no result."""
+
+    def __init__(self, kind: FailureKind, detail: str) -> None:
+        super().__init__(kind, detail)
+        self.kind = kind
+        self.detail = detail
+
+    def __str__(self) -> str:
+        return self.detail
+
+
+class Worker:
+    """Runs one call at a time. It starts on first use, and again after a failure."""
+
+    def __init__(self, cancelled: threading.Event | None = None) -> None:
+        self._cancelled = cancelled
+        self._child: _Child | None = None
+
+    def __enter__(self) -> Worker:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def call(
+        self,
+        function: Callable[..., T],
+        /,
+        *arguments: Any,
+        seconds: float | None,
+        megabytes: float | None = None,
+    ) -> T:
+        """Return ``function(*arguments)`` as computed in the child.
+
+        A ``QcspError`` is raised again here; every other way to fail is a ``WorkerFailure``.
+        The memory limit covers the child and all its descendants.
+        """
+        request = cloudpickle.dumps((os.getcwd(), function, arguments))
+        try:
+            if self._child is not None and self._child.process.poll() is not None:
+                self.close()
+            if self._child is None:
+                self._child = _Child()
+                self._receive(self._child, _START_SECONDS, None)
+            with suppress(OSError):  # a dead child is reported by the read that follows
+                self._child.connection.send_bytes(request)
+            kind, value = pickle.loads(self._receive(self._child, seconds, megabytes))
+        except BaseException:
+            self.close(grace=0)
+            raise
+        if kind == "value":
+            return cast(T, value)
+        if kind == "error":
+            raise value
+        raise WorkerFailure(kind, value)
+
+    def close(self, grace: float = 1.0) -> None:
+        """End the child and everything it started, after ``grace`` seconds to leave by itself."""
+        child, self._child = self._child, None
+        if child is not None:
+            child.end(grace)
+
+    def _receive(self, child: _Child, seconds: float | None, megabytes: float | None) -> bytes:
+        deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
+        while not child.connection.poll(max(0, min(_POLL_SECONDS, deadline - time.monotonic()))):
+            if self._cancelled is not None and self._cancelled.is_set():
+                raise WorkerFailure("timeout", "cancelled")
+            if time.monotonic() >= deadline:
+                raise WorkerFailure("timeout", f"no answer within {seconds:.3g} s")
+            if megabytes is not None and child.megabytes() > megabytes:
+                raise WorkerFailure("memory", f"used more than {megabytes:g} MB")
+        try:
+            return child.connection.recv_bytes()
+        except (EOFError, OSError):
+            raise WorkerFailure("crash", child.last_words()) from None
+
+
+class _Child:
+    """One process group, its scratch folder and its watchdog."""
+
+    def __init__(self) -> None:
+        self.scratch = Path(tempfile.mkdtemp(prefix="qcsp-verify-"))
+        self.connection, theirs = Pipe()
+        search_path = json.dumps([os.path.abspath(entry) for entry in sys.path])
+        with theirs, (self.scratch / "stderr").open("wb") as errors:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _BOOT, search_path, str(theirs.fileno())],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=errors,
+                pass_fds=[theirs.fileno()],
+                env={**os.environ, "TMPDIR": str(self.scratch)},
+                start_new_session=True,
+            )
+        self.watchdog = subprocess.Popen(
+            ["/bin/sh", "-c", _WATCHDOG, "watchdog", str(self.process.pid), str(self.scratch)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            env={"PATH": os.defpath},
+            start_new_session=True,
+        )
+
+    def megabytes(self) -> float:
+        import psutil
+
+        total = 0
+        with suppress(psutil.Error):
+            root = psutil.Process(self.process.pid)
+            for process in [root, *root.children(recursive=True)]:
+                with suppress(psutil.Error):
+                    total += process.memory_info().rss
+        return total / 2**20
+
+    def last_words(self) -> str:
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(1)
+        code = self.process.returncode
+        if code is not None and code < 0:
+            ending = f"the process was killed by signal {-code} ({signal.strsignal(-code)})"
+        else:
+            ending = f"the process exited with code {code}"
+        with suppress(OSError):
+            ending += "\n" + (self.scratch / "stderr").read_text(errors="replace")[-1000:]
+        return ending.strip()
+
+    def end(self, grace: float) -> None:
+        self.connection.close()
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(grace)
+        with suppress(OSError):
+            os.killpg(self.process.pid, signal.SIGKILL)
+        self.watchdog.communicate(b"\n")
+        self.process.wait()
