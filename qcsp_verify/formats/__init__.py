@@ -1,0 +1,110 @@
+"""Instances in and out of files. The content decides the format, never the file's name.
+
+Each reader is imported only when it is needed, so that reading JSON does not load NumPy.
+"""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+
+from qcsp_verify.building.assembly import placed, show
+from qcsp_verify.errors import InputError
+from qcsp_verify.formats.text import LineError, decode, first_line, read_bytes, unpack
+from qcsp_verify.limits import DEFAULT_LIMITS, Limits
+from qcsp_verify.problem import Problem
+
+__all__ = ["WRITABLE", "dumps", "load", "loads", "save", "source_name"]
+
+WRITABLE = ("json", "xcsp3")
+
+
+def source_name(path: str | os.PathLike[str]) -> str:
+    """What messages call the file."""
+    return "<stdin>" if path == "-" else os.fspath(path)
+
+
+def load(path: str | os.PathLike[str], *, limits: Limits = DEFAULT_LIMITS) -> Problem:
+    """Read JSON, XCSP3, XCSP 2.1 or QDIMACS, plain or compressed. ``"-"`` is standard input."""
+    source = source_name(path)
+    try:
+        if path != "-":
+            with open(path, "rb") as file:
+                text = decode(unpack(read_bytes(file, limits), limits))
+        elif sys.stdin is None:
+            raise InputError("standard input is closed")
+        else:
+            text = decode(unpack(read_bytes(sys.stdin.buffer, limits), limits))
+        return _parse(text, limits)
+    except OSError as error:
+        raise InputError(f"{source}: {error.strerror or error}") from error
+    except InputError as error:
+        raise _in_file(source, error) from None
+
+
+def loads(
+    text_or_bytes: str | bytes, *, source: str = "<text>", limits: Limits = DEFAULT_LIMITS
+) -> Problem:
+    """Read what a file would hold. ``source`` is what messages call it."""
+    try:
+        limits.check("file_bytes", len(text_or_bytes))
+        if isinstance(text_or_bytes, str):
+            return _parse(text_or_bytes, limits)
+        return _parse(decode(unpack(text_or_bytes, limits)), limits)
+    except InputError as error:
+        raise _in_file(source, error) from None
+
+
+def dumps(problem: Problem, format: str = "json") -> str:
+    """The instance as ``"json"`` or ``"xcsp3"``. Reading the text gives an equal instance."""
+    if format == "json":
+        from qcsp_verify.formats.json_writer import write_json
+
+        return write_json(problem)
+    if format == "xcsp3":
+        from qcsp_verify.formats.xcsp3_writer import write_xcsp3
+
+        return write_xcsp3(problem)
+    raise InputError(f"cannot write the format {show(format)}; choose {' or '.join(WRITABLE)}")
+
+
+def save(problem: Problem, path: str | os.PathLike[str], format: str = "json") -> None:
+    """Write ``dumps(problem, format)`` to a file, in UTF-8."""
+    data = dumps(problem, format).encode()
+    with open(path, "wb") as file:
+        file.write(data)
+
+
+def _parse(text: str, limits: Limits) -> Problem:
+    text = text.lstrip("\ufeff")
+    number, line = first_line(text)
+    # Reading makes millions of small objects and no cycles, so collecting would only cost time.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        if line.startswith(("{", "[", "/")):
+            from qcsp_verify.formats.json_reader import read_json
+
+            return read_json(text, limits)
+        if line.startswith("<"):
+            from qcsp_verify.formats.xcsp import read_xcsp
+
+            return read_xcsp(text, limits)
+        if line.startswith(("c", "p", "C", "P")):
+            from qcsp_verify.formats.qdimacs import read_qdimacs
+
+            return read_qdimacs(text, limits)
+    finally:
+        if collecting:
+            gc.enable()
+    if not line:
+        raise InputError("the file is empty")
+    cause = f"not JSON, XCSP, or QDIMACS with its 'p cnf' line: it starts with {show(line)}"
+    raise LineError(number, InputError(cause))
+
+
+def _in_file(source: str, error: InputError) -> InputError:
+    if isinstance(error, LineError):
+        return placed(f"{source}, line {error.line}", error.cause)
+    return placed(source, error)

@@ -1,0 +1,224 @@
+"""Reads the project's own format, ``qcsp/1``."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Set
+from itertools import chain
+from typing import Any
+
+from qcsp_verify.building.assembly import Assembler, ItemError, placed, show
+from qcsp_verify.errors import InputError, TooLargeError
+from qcsp_verify.formats.text import LineError, line_at
+from qcsp_verify.limits import Limits
+from qcsp_verify.problem import Problem, Quantifier
+
+FORMAT = "qcsp/1"
+
+Path = tuple[str | int, ...]
+
+_VALUE_TYPES = {int, str}
+_LIST = {list}
+_VARIABLE_KEYS = {"name", "quantifier", "domain"}
+_QUANTIFIERS = {quantifier.value: quantifier for quantifier in Quantifier}
+
+
+def read_json(text: str, limits: Limits) -> Problem:
+    document = _parse(text)
+    try:
+        return _read_instance(document, Assembler(limits))
+    except _PathError as error:
+        steps = [f"[{step}]" if isinstance(step, int) else f".{step}" for step in error.path]
+        cause = placed("".join(steps)[1:], error.cause) if steps else error.cause
+        raise LineError(line_at(text, _offset_of(error.path, text)), cause) from None
+
+
+class _PathError(InputError):
+    def __init__(self, cause: InputError | str, *path: str | int) -> None:
+        super().__init__(cause)
+        self.cause: InputError = InputError(cause) if isinstance(cause, str) else cause
+        self.path: Path = path
+        if isinstance(cause, _PathError):
+            self.cause, self.path = cause.cause, path + cause.path
+
+
+class _Fraction:
+    """Stands for a float, which would otherwise pass for the integer that it equals."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+
+    def __repr__(self) -> str:
+        return self._text
+
+
+class _Repeated:
+    """Stands for an object with a repeated key, until the reader knows where it is."""
+
+    def __init__(self, pairs: list[tuple[str, Any]]) -> None:
+        last = {key: at for at, (key, _) in enumerate(pairs)}
+        self.key = next(key for at, (key, _) in enumerate(pairs) if last[key] != at)
+
+    def __repr__(self) -> str:
+        return "{...}"
+
+
+def _parse(text: str) -> Any:
+    """The document, with each well-formed list of tuples as a tuple of shared tuples.
+
+    Held as parsed, the lists would take ten times the size of the file.
+    """
+    share = dict[Any, Any]().setdefault
+    # True equals 1, so where the text may hold one, types are checked before sharing.
+    booleans = "true" in text or "false" in text
+
+    def make_object(pairs: list[tuple[str, Any]]) -> object:
+        made = dict(pairs)
+        if len(made) != len(pairs):
+            return _Repeated(pairs)
+        key = "allowed" if "allowed" in made else "forbidden"
+        lists = made.get(key)
+        if type(lists) is not list or not _LIST.issuperset(map(type, lists)):
+            return made
+        if booleans and bool in set(map(type, chain.from_iterable(lists))):
+            return made
+        rows = list(map(tuple, lists))
+        try:
+            made[key] = tuple(map(share, rows, rows))
+        except TypeError:
+            return made
+        return made
+
+    try:
+        return json.loads(
+            text, object_pairs_hook=make_object, parse_float=_Fraction, parse_constant=_Fraction
+        )
+    except json.JSONDecodeError as error:
+        comment = text.startswith(("//", "/*", "#"), error.pos)
+        cause = "JSON has no comments" if comment else error.msg.removesuffix(" at")
+        message = f"not valid JSON: {cause} (column {error.colno})"
+        raise LineError(line_at(text, error.pos), InputError(message)) from None
+    except RecursionError:
+        raise TooLargeError("nesting is too deep: an instance has five levels") from None
+    except ValueError:
+        digits = re.search(r"[0-9]{640}", text)
+        line = line_at(text, digits.start() if digits else 0)
+        raise LineError(line, TooLargeError("a number has too many digits")) from None
+
+
+def _read_instance(document: Any, assembler: Assembler) -> Problem:
+    if isinstance(document, dict) and document.get("format", FORMAT) != FORMAT:
+        found = show(document["format"])
+        raise _PathError(f"the format is {found}, but only {FORMAT!r} is read", "format")
+    _check_keys(document, {"format", "variables", "constraints"}, {"name"})
+    name = document.get("name")
+    if not isinstance(name, str | None):
+        raise _PathError(f"expected a string, not {show(name)}", "name")
+    for key, read in (("variables", _read_variable), ("constraints", _read_constraint)):
+        entries = _list(document, key)
+        for number, entry in enumerate(entries):
+            try:
+                read(entry, assembler)
+            except InputError as error:
+                raise _PathError(error, key, number) from None
+            entries[number] = None  # The relations can then reuse its memory.
+    return assembler.finish(name)
+
+
+def _read_variable(entry: Any, assembler: Assembler) -> None:
+    if type(entry) is not dict or entry.keys() != _VARIABLE_KEYS:
+        _check_keys(entry, _VARIABLE_KEYS, {"auxiliary"})
+    name, word, auxiliary = entry["name"], entry["quantifier"], entry.get("auxiliary", False)
+    if not isinstance(name, str):
+        raise _PathError(f"expected a string, not {show(name)}", "name")
+    quantifier = _QUANTIFIERS.get(word.strip().lower()) if isinstance(word, str) else None
+    if quantifier is None:
+        raise _PathError(f"expected 'exists' or 'forall', not {show(word)}", "quantifier")
+    if not isinstance(auxiliary, bool):
+        raise _PathError(f"expected true or false, not {show(auxiliary)}", "auxiliary")
+    values = _list(entry, "domain")
+    try:
+        _check_values(values)
+        domain = assembler.domain(tuple(values))
+    except InputError as error:
+        raise _PathError(error, "domain") from None
+    assembler.add_variable(name, quantifier, domain, auxiliary)
+
+
+def _read_constraint(entry: Any, assembler: Assembler) -> None:
+    key = "allowed" if type(entry) is dict and "allowed" in entry else "forbidden"
+    if type(entry) is not dict or len(entry) != 2 or key not in entry or "scope" not in entry:
+        _check_keys(entry, {"scope"}, {"allowed", "forbidden"})
+        raise InputError("a constraint has exactly one of 'allowed' and 'forbidden'")
+    names = _list(entry, "scope")
+    try:
+        scope = assembler.scope(names)
+    except InputError as error:
+        raise _PathError(error, "scope") from None
+    tuples = entry[key]
+    if type(tuples) is not tuple:  # It was left as parsed, so something in it is wrong.
+        for number, row in enumerate(_list(entry, key)):
+            try:
+                if type(row) is not list:
+                    raise InputError(f"expected a list of values, not {show(row)}")
+                _check_values(row)
+            except InputError as error:
+                raise _PathError(error, key, number) from None
+    try:
+        assembler.add_tuples(scope, tuples, key == "allowed")
+    except ItemError as error:
+        raise _PathError(error, key, error.position) from None
+
+
+def _check_keys(entry: Any, required: Set[str], optional: Set[str]) -> None:
+    if isinstance(entry, _Repeated):
+        raise _PathError(f"the key {show(entry.key)} is repeated")
+    if not isinstance(entry, dict):
+        raise _PathError(f"expected an object, not {show(entry)}")
+    for key in entry:
+        if key not in required and key not in optional:
+            known = ", ".join(sorted(required | optional))
+            raise _PathError(f"unknown key {show(key)}; the keys here are {known}")
+    for key in sorted(required):
+        if key not in entry:
+            raise _PathError(f"the key {key!r} is missing")
+
+
+def _list(entry: dict[str, Any], key: str) -> list[Any]:
+    found = entry[key]
+    if type(found) is not list:
+        raise _PathError(f"expected a list, not {show(found)}", key)
+    return found
+
+
+def _check_values(values: list[Any]) -> None:
+    if not _VALUE_TYPES.issuperset(map(type, values)):
+        at = next(at for at, value in enumerate(values) if type(value) not in _VALUE_TYPES)
+        raise _PathError(f"{show(values[at])} is not a value: values are integers or strings", at)
+
+
+def _offset_of(path: Path, text: str) -> int:
+    """Where the item at ``path`` starts. The parser keeps no places, so this walks the text."""
+    skip_value = json.JSONDecoder(object_pairs_hook=len).raw_decode
+    gap = re.compile(r"[\s,:]*")
+
+    def after_gap(offset: int) -> int:
+        found = gap.match(text, offset)
+        assert found is not None
+        return found.end()
+
+    at = after_gap(0)
+    for step in path:
+        at = after_gap(at + 1)
+        if isinstance(step, int):
+            for _ in range(step):
+                at = after_gap(skip_value(text, at)[1])
+            continue
+        while True:
+            key, end = skip_value(text, at)
+            at = after_gap(end)
+            if key == step:
+                break
+            at = after_gap(skip_value(text, at)[1])
+    return at
