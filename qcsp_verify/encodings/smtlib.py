@@ -1,0 +1,120 @@
+"""Quantified bit-vectors in SMT-LIB 2, as specified in ``encodings/smtlib.md``."""
+
+from collections.abc import Sequence
+
+from qcsp_verify.bits import full, members
+from qcsp_verify.encodings.common import quoted, refuse_if_huge, width
+from qcsp_verify.problem import Problem, Relation
+
+
+def write(problem: Problem) -> str:
+    tables = {r: f"r{at}" for at, r in enumerate(dict.fromkeys(problem.relations.values()))}
+    refuse_if_huge(tables)
+    sizes = [len(variable.domain) for variable in problem.variables]
+    lines = [*legend(problem), "(set-logic BV)"]
+    lines += [definition(name, relation) for relation, name in tables.items()]
+    # A constraint is stated as soon as its last variable is bound.
+    due: list[list[str]] = [[] for _ in sizes]
+    for i, allowed in problem.unary.items():
+        due[i].append(member(symbol(i), sizes[i], allowed))
+    for (i, j), relation in problem.relations.items():
+        due[j].append(f"({tables[relation]} {symbol(i)} {symbol(j)})")
+    blocks = list(problem.blocks)
+    if constants := free_variables(problem):
+        del blocks[0]
+        lines += [f"(declare-const {symbol(i)} {sort(sizes[i])})" for i in constants]
+        lines += [f"(assert {term})" for i in constants for term in bound(i, sizes[i]) + due[i]]
+    if blocks:
+        lines += ["(assert", *quantified(problem, blocks, due), ")"]
+    return "\n".join([*lines, "(check-sat)"]) + "\n"
+
+
+def symbol(variable: int) -> str:
+    """The user's names appear only in comments, since SMT-LIB cannot quote ``|`` or ``\\``."""
+    return f"x{variable}"
+
+
+def free_variables(problem: Problem) -> tuple[int, ...]:
+    """An outermost existential block is declared as constants, so that a model shows its values."""
+    if problem.variables and not problem.variables[0].universal:
+        return problem.blocks[0]
+    return ()
+
+
+def sort(size: int) -> str:
+    return f"(_ BitVec {max(1, width(size))})"
+
+
+def constant(value: int, size: int) -> str:
+    return f"#b{value:0{max(1, width(size))}b}"
+
+
+def bound(variable: int, size: int) -> list[str]:
+    """The term, if one is needed, that keeps a variable in its domain."""
+    if size == 1 << max(1, width(size)):
+        return []
+    return [f"(bvule {symbol(variable)} {constant(size - 1, size)})"]
+
+
+def joined(operator: str, terms: Sequence[str]) -> str:
+    """The standard gives ``and`` and ``or`` two arguments or more."""
+    if not terms:
+        return "true" if operator == "and" else "false"
+    return terms[0] if len(terms) == 1 else f"({operator} {' '.join(terms)})"
+
+
+def member(name: str, size: int, values: int) -> str:
+    """The term for "``name`` is one of ``values``", with a range for each run of values."""
+    starts, ends = members(values & ~(values << 1)), members(values & ~(values >> 1))
+    runs = [within(name, size, low, high) for low, high in zip(starts, ends, strict=True)]
+    return joined("or", runs)
+
+
+def within(name: str, size: int, low: int, high: int) -> str:
+    if low == high:
+        return f"(= {name} {constant(low, size)})"
+    above = [f"(bvuge {name} {constant(low, size)})"] if low > 0 else []
+    below = [f"(bvule {name} {constant(high, size)})"] if high < size - 1 else []
+    return joined("and", above + below)
+
+
+def definition(name: str, relation: Relation) -> str:
+    """The relation as a function. First values with the same supports share an implication."""
+    height, breadth = len(relation.rows), len(relation.columns)
+    owners: dict[int, int] = {}
+    for a, supports in enumerate(relation.rows):
+        if supports != full(breadth):
+            owners[supports] = owners.get(supports, 0) | 1 << a
+    implications = [
+        f"(=> {member('a', height, values)} {member('b', breadth, supports)})"
+        for supports, values in owners.items()
+    ]
+    head = f"(define-fun {name} ((a {sort(height)}) (b {sort(breadth)})) Bool"
+    return f"{head}\n  {joined('and', implications)})"
+
+
+def quantified(
+    problem: Problem, blocks: Sequence[Sequence[int]], due: Sequence[Sequence[str]]
+) -> list[str]:
+    """The nested blocks, one a line, and a last line that closes them all."""
+    lines = []
+    unclosed = 0
+    for block in blocks:
+        sizes = {i: len(problem.variables[i].domain) for i in block}
+        binders = " ".join(f"({symbol(i)} {sort(size)})" for i, size in sizes.items())
+        legal = joined("and", [term for i, size in sizes.items() for term in bound(i, size)])
+        demands = joined("and", [term for i in block for term in due[i]])
+        if problem.variables[block[0]].universal:
+            lines.append(f"  (forall ({binders}) (=> {legal} (and {demands}")
+            unclosed += 3
+        else:
+            lines.append(f"  (exists ({binders}) (and {legal} {demands}")
+            unclosed += 2
+    return [*lines, "  true" + ")" * unclosed]
+
+
+def legend(problem: Problem) -> list[str]:
+    return ["; A binary QCSP. A bit-vector holds a position in the list of values."] + [
+        f"; {symbol(i)} is {quoted(variable.name)}: {' '.join(map(quoted, variable.domain))}"
+        for i, variable in enumerate(problem.variables)
+    ]

@@ -1,0 +1,46 @@
+"""Foresight for the existential player, by partial expansion as in Janota et al.'s RAReQS.
+
+A winning move has an answer to any one line of universal play. So a copy of the later existentials,
+with the universals fixed to the line that has just won, may be added to the block's solver. One
+copy rules out every move that loses to that line, where a learnt clause covers one way of losing.
+"""
+
+from __future__ import annotations
+
+from qcsp_verify.oracles.cegar.clauses import add_block
+from qcsp_verify.oracles.cegar.level import Level
+from qcsp_verify.oracles.circuit import Wires
+
+import os
+
+_LINKS_PER_STEP = float(os.environ.get("LPS", 20))
+_MAX_LINKS = int(os.environ.get("ML", 200_000))
+_FREE = int(os.environ.get("FREE", 0))
+
+
+class Expansion:
+    def __init__(self, level: Level) -> None:
+        self._level = level
+        self._copies: dict[tuple[int, ...], tuple[int, dict[int, Wires]]] = {}
+        self._spent = 0
+
+    def consider(self) -> None:
+        level, game = self._level, self._level.game
+        budget = min(_MAX_LINKS, _FREE + game.steps * _LINKS_PER_STEP / len(game.blocks))
+        if self._spent > budget:
+            return
+        fixed: dict[int, int] = {}
+        wires: dict[int, Wires] = {}
+        node = 0
+        for depth in range(level.depth + 2, len(game.blocks), 2):
+            line = {i: game.latest[i] for i in game.blocks[depth - 1]}
+            fixed |= line
+            key = (node, *line.values())
+            block = game.blocks[depth]
+            if key not in self._copies:
+                add_block(game, level.circuit, block, wires, fixed, level.survives)
+                own = {k: wires[k] for k in block if k in wires}
+                self._copies[key] = len(self._copies) + 1, own
+                self._spent += sum(1 + len(game.links[k]) for k in block)
+            node, own = self._copies[key]
+            wires |= own
