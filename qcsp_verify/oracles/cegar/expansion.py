@@ -11,11 +11,8 @@ from qcsp_verify.oracles.cegar.clauses import add_block
 from qcsp_verify.oracles.cegar.level import Level
 from qcsp_verify.oracles.circuit import Wires
 
-import os
-
-_LINKS_PER_STEP = float(os.environ.get("LPS", 20))
-_MAX_LINKS = int(os.environ.get("ML", 200_000))
-_FREE = int(os.environ.get("FREE", 0))
+_LINKS_PER_STEP = 20
+_MAX_LINKS = 200_000
 
 
 class Expansion:
@@ -26,7 +23,7 @@ class Expansion:
 
     def consider(self) -> None:
         level, game = self._level, self._level.game
-        budget = min(_MAX_LINKS, _FREE + game.steps * _LINKS_PER_STEP / len(game.blocks))
+        budget = min(_MAX_LINKS, game.steps * _LINKS_PER_STEP / len(game.blocks))
         if self._spent > budget:
             return
         fixed: dict[int, int] = {}
