@@ -1,3 +1,83 @@
-"""Solve binary quantified constraint satisfaction problems, and cross-check every stage."""
+"""Solve binary quantified constraint satisfaction problems, and cross-check every stage.
+
+The names here are imported on first use, so that a polynomial solve loads no solver library.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from qcsp_verify.building import allowed, build, exists, forall, forbidden, matrix, predicate
+    from qcsp_verify.certificates import check
+    from qcsp_verify.classification import Classification, classify
+    from qcsp_verify.errors import InputError, QcspError, TooLargeError, UnavailableError
+    from qcsp_verify.evidence import Verdict
+    from qcsp_verify.formats import dumps, load, loads, save
+    from qcsp_verify.generators import generate
+    from qcsp_verify.harness.crosscheck import crosscheck
+    from qcsp_verify.harness.report import Report
+    from qcsp_verify.limits import Limits
+    from qcsp_verify.play import Game, Strategy
+    from qcsp_verify.problem import Problem
+    from qcsp_verify.solver import Result, kernel, solve
+
+_HOMES = {
+    "building": "allowed build exists forall forbidden matrix predicate",
+    "certificates": "check",
+    "classification": "Classification classify",
+    "errors": "InputError QcspError TooLargeError UnavailableError",
+    "evidence": "Verdict",
+    "formats": "dumps load loads save",
+    "generators": "generate",
+    "harness.crosscheck": "crosscheck",
+    "harness.report": "Report",
+    "limits": "Limits",
+    "play": "Game Strategy",
+    "problem": "Problem",
+    "solver": "Result kernel solve",
+}
+
+__all__ = [
+    "Classification",
+    "Game",
+    "InputError",
+    "Limits",
+    "Problem",
+    "QcspError",
+    "Report",
+    "Result",
+    "Strategy",
+    "TooLargeError",
+    "UnavailableError",
+    "Verdict",
+    "allowed",
+    "build",
+    "check",
+    "classify",
+    "crosscheck",
+    "dumps",
+    "exists",
+    "forall",
+    "forbidden",
+    "generate",
+    "kernel",
+    "load",
+    "loads",
+    "matrix",
+    "predicate",
+    "save",
+    "solve",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(f"{__name__}.{module}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
