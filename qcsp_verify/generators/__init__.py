@@ -1,0 +1,96 @@
+"""Seeded instance families. An instance depends only on its family, parameters, seed and index."""
+
+import inspect
+from collections.abc import Mapping
+from random import Random
+from typing import Any, NamedTuple
+
+from qcsp_verify.errors import InputError
+from qcsp_verify.evidence import CLASS_NAMES
+from qcsp_verify.generators.exhaustive import count_instances, nth_instance
+from qcsp_verify.generators.families import FAMILIES, MIX
+from qcsp_verify.problem import Problem
+
+
+class Parameter(NamedTuple):
+    kind: type
+    meaning: str
+    least: float = 0
+    most: float = 10**6
+    choices: tuple[str, ...] = ()
+
+
+PARAMETERS = {
+    "variables": Parameter(int, "number of variables", 1),
+    "values": Parameter(int, "size of each domain", 1, 1000),
+    "alternations": Parameter(int, "changes of quantifier in the prefix", 0, 10**4),
+    "universals": Parameter(float, "share of the variables that are universal", 0, 1),
+    "degree": Parameter(int, "constraints from each existential to earlier variables", 1),
+    "keyed": Parameter(float, "share of the existentials whose supports are not nested", 0, 1),
+    "in_class": Parameter(str, "the class to plant", choices=CLASS_NAMES),
+    "verdict": Parameter(str, "the truth value to plant", choices=("true", "false")),
+    "flips": Parameter(int, "tuples flipped after planting, which voids class and verdict"),
+    "density": Parameter(float, "share of the eligible pairs that are constrained", 0, 1),
+    "tightness": Parameter(float, "share of the tuples that an ∃∃ constraint forbids", 0, 1),
+    "universal_tightness": Parameter(float, "share of a bijection that ∀∃ forbids", 0, 1),
+    "core": Parameter(int, "number of variables in the hard core", 1),
+}
+
+DESCRIPTIONS = {
+    "mix": "The default: the small families in turn.",
+    **{name: (family.__doc__ or "").splitlines()[0] for name, family in FAMILIES.items()},
+    "exhaustive": "Every instance of one tiny size, by index.",
+}
+
+
+def generate(family: str = "mix", *, seed: int = 0, index: int = 0, **parameters: Any) -> Problem:
+    """The ``index``-th instance of a family. It is the same on every run and machine."""
+    settings = settings_of(family, parameters)
+    name = f"{family}-{seed}-{index}"
+    if family == "exhaustive":
+        problem = nth_instance(index, **settings)
+    else:
+        chosen = MIX[index % len(MIX)] if family == "mix" else family
+        problem = FAMILIES[chosen](Random(name), **settings)
+    return Problem(problem.variables, problem.constraints(), problem.unary.items(), name=name)
+
+
+def family_size(family: str, parameters: Mapping[str, Any]) -> int | None:
+    """How many instances the family has, or None when they never run out."""
+    settings = settings_of(family, parameters)
+    return count_instances(**settings) if family == "exhaustive" else None
+
+
+def settings_of(family: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """The family's defaults, overridden by the parameters once they are checked."""
+    if family not in DESCRIPTIONS:
+        raise InputError(f"unknown family {family!r}; choose from {', '.join(DESCRIPTIONS)}")
+    settings: dict[str, Any] = {}
+    if family == "exhaustive":
+        settings = {"variables": 2, "values": 2}
+    elif family != "mix":
+        _, *keywords = inspect.signature(FAMILIES[family]).parameters.values()
+        settings = {keyword.name: keyword.default for keyword in keywords}
+    for name, value in parameters.items():
+        if name not in settings:
+            takes = f"it takes {', '.join(settings)}" if settings else "it takes none"
+            raise InputError(f"the family {family!r} has no parameter {name!r}; {takes}")
+        _check(name, value)
+    return {**settings, **parameters}
+
+
+def _check(name: str, value: object) -> None:
+    kind, _, least, most, choices = PARAMETERS[name]
+    if choices:
+        if value not in choices:
+            raise InputError(
+                f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}"
+            )
+    elif (
+        isinstance(value, bool)
+        or not isinstance(value, int | float)
+        or (kind is int and isinstance(value, float))
+        or not least <= value <= most
+    ):
+        what = "a whole number" if kind is int else "a number"
+        raise InputError(f"{name} must be {what} from {least} to {most}, not {value!r}")
