@@ -30,7 +30,7 @@ class Limits:
     total_cells: int = 1_000_000_000
     nesting: int = 500
     file_bytes: int = 256 * 2**20
-    compression_ratio: int = 500
+    compression_ratio: int = 200
 
     def __post_init__(self) -> None:
         for field in fields(self):

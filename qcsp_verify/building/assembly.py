@@ -115,6 +115,10 @@ class Assembler:
             rows = _merge_repeats(scope, rows)
         return self.tables.from_positions([self.domains[i] for i in distinct], rows, allowed)
 
+    def expect(self, constraints: int) -> None:
+        """Refuse at once a batch of constraints that would pass the limit."""
+        self.limits.check("constraints", self._posted + constraints)
+
     def post(self, scope: Sequence[int], table: Table) -> None:
         """Add a constraint on distinct variables."""
         self._posted += 1

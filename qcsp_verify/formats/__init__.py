@@ -63,7 +63,7 @@ def dumps(problem: Problem, format: str = "json") -> str:
 
         return write_json(problem)
     if format == "xcsp3":
-        from qcsp_verify.formats.xcsp3_writer import write_xcsp3
+        from qcsp_verify.formats.xcsp_writer import write_xcsp3
 
         return write_xcsp3(problem)
     raise InputError(f"cannot write the format {show(format)}; choose {' or '.join(WRITABLE)}")
