@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable, Sequence
-from itertools import islice, product
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from qcsp_verify.building.assembly import Assembler, ItemError, placed, show
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 __all__ = ["Constraint", "allowed", "build", "exists", "forall", "forbidden", "matrix", "predicate"]
 
 _LONGEST_DOMAIN = 10_000_000
-"""A variable is made before the limits are known, so this only stops an endless range."""
+"""A variable is made before the limits are known, so this only stops an absurd range."""
 
 
 class Constraint:
@@ -148,10 +148,9 @@ def _variable(name: str, quantifier: Quantifier, domain: Iterable[Any]) -> Varia
     if not isinstance(name, str):
         raise InputError(f"the variable name {show(name)} is not a string")
     try:
-        given = list(islice(_items(domain, "a domain"), _LONGEST_DOMAIN + 1))
-        if len(given) > _LONGEST_DOMAIN:
+        if isinstance(domain, range) and domain[_LONGEST_DOMAIN:]:
             raise TooLargeError(f"the domain has more than {_LONGEST_DOMAIN:,} values")
-        values = [_value(value) for value in given]
+        values = [_value(value) for value in _items(domain, "a domain")]
     except InputError as error:
         raise placed(f"variable {show(name)}", error) from None
     if isinstance(domain, set | frozenset):

@@ -11,6 +11,9 @@ from qcsp_verify.building.assembly import show
 from qcsp_verify.errors import InputError
 from qcsp_verify.limits import Limits
 
+XML_START = r"(?s)(?:\s++|<!--.*?-->)*+<\?xml(?=\s)"
+"""The start of an XML declaration, with the blank lines and comments that people put above it."""
+
 _CHUNK = 2**22
 _ANY_RATIO_UP_TO = 2**24
 """Small regular files compress extremely well, and cannot do harm."""
@@ -113,9 +116,7 @@ def _encoding(data: bytes) -> str:
     zeros = "".join(["x" if byte else "0" for byte in data[:4]])
     if zeros in _UNMARKED:
         return _UNMARKED[zeros]
-    if b"<?xml" not in data[:4096]:
-        return "utf-8"
-    declared = re.search(rb"""<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""", data[:4096])
+    declared = re.match(XML_START.encode() + rb"""[^>]*?encoding\s*=\s*["']([\w.:-]+)""", data)
     name = declared[1].decode().lower() if declared else "utf-8"
     # The declaration was legible as ASCII, so a claim of UTF-16 is left from an earlier save.
     if name.startswith(("utf", "ucs")) and name != "utf-7":

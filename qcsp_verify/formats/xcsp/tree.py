@@ -12,7 +12,7 @@ from xml.parsers import expat
 
 from qcsp_verify.building.assembly import show
 from qcsp_verify.errors import InputError
-from qcsp_verify.formats.text import LineError
+from qcsp_verify.formats.text import XML_START, LineError
 from qcsp_verify.limits import Budget, Limits
 
 Instruction = tuple[int, str, str]
@@ -134,10 +134,11 @@ def parse_xml(text: str, limits: Limits) -> tuple[Element, list[Instruction]]:
     parser.CharacterDataHandler = lambda data: open_elements[-1][1].append(data)
     parser.ProcessingInstructionHandler = instruction
     parser.StartDoctypeDeclHandler = doctype
+    if declaration := re.match(XML_START, text):
+        # The text is already decoded. As an ordinary instruction, it need not come first.
+        text = f"{declaration[0]}-read{text[declaration.end() :]}"
     try:
-        # The text is already decoded, and people put blank lines or comments above the
-        # declaration, so it becomes an ordinary instruction.
-        parser.Parse(re.sub(r"<\?xml(?=\s)", "<?xml-moved", text, count=1), True)
+        parser.Parse(text, True)
     except expat.ExpatError as error:
         cause = f"not valid XML: {expat.ErrorString(error.code)} (column {error.offset + 1})"
         raise LineError(error.lineno, InputError(cause)) from None
