@@ -30,8 +30,17 @@ class Circuit:
         self._model: list[int] = []
         self.require([TRUE])
 
+    def close(self) -> None:
+        """Free the solver's memory now, of which the garbage collector knows nothing."""
+        self._solver.delete()
+
     def require(self, clause: Sequence[int]) -> None:
         self._solver.add_clause(clause)
+
+    def require_all(self, clauses: Iterable[Sequence[int]]) -> None:
+        add = self._solver.add_clause
+        for clause in clauses:
+            add(clause)
 
     def fresh(self) -> int:
         self._last += 1

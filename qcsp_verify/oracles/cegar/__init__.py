@@ -26,7 +26,11 @@ def solve(problem: Problem) -> Answer:
         for depth, block in enumerate(problem.blocks)
     ]
     watch.encoded()
-    won = play_out(game, levels)
+    try:
+        won = play_out(game, levels)
+    finally:
+        for level in levels:
+            level.circuit.close()
     if won and levels and isinstance(levels[0], ExistentialLevel):
         return watch.stamp(known(True, levels[0].whole_move()))
     return watch.stamp(known(won))

@@ -3,13 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, MutableMapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 from qcsp_verify.bits import full, members
 from qcsp_verify.oracles.cegar.game import Game, Link
-from qcsp_verify.oracles.circuit import FALSE, TRUE, Circuit, Wires
-from qcsp_verify.oracles.tables import Table
+from qcsp_verify.oracles.circuit import TRUE, Circuit, Wires
+from qcsp_verify.problem import Relation
 
 _FEW_CONFLICTS = 2
+
+_Supports = list[tuple[int, list[int]]]
+
+
+class _Template(NamedTuple):
+    """A relation's clauses in terms of values, worked out once for all who share it."""
+
+    conflicts: list[tuple[int, int]]
+    forwards: _Supports
+    backwards: _Supports
 
 
 def add_block(
@@ -41,9 +53,7 @@ def add_block(
             if (literal := alive(k, 1 << c)) != TRUE:
                 circuit.require([-own[c], literal])
         for earlier, relation, _ in links:
-            _add_supports(circuit, own, wires[earlier], relation.columns)
-            if len(own) > 2 or len(wires[earlier]) > 2:
-                _add_supports(circuit, wires[earlier], own, relation.rows)
+            _add_relation(circuit, wires[earlier], own, relation)
 
 
 def _demands(
@@ -57,15 +67,23 @@ def _demands(
     ]
 
 
-def _add_supports(circuit: Circuit, source: Wires, target: Wires, table: Table) -> None:
-    """Gent's support encoding, or plain conflict clauses for a value that has very few."""
-    everything = full(len(target))
-    for taken, supports in zip(source, table, strict=True):
-        conflicts = everything & ~supports
-        if taken == FALSE or not conflicts:
-            continue
-        if conflicts.bit_count() <= _FEW_CONFLICTS:
-            for b in members(conflicts):
-                circuit.require([-taken, -target[b]])
-        else:
-            circuit.require([-taken, *[target[b] for b in members(supports)]])
+@lru_cache(maxsize=1024)
+def _template(relation: Relation) -> _Template:
+    """Gent's support encoding, but plain conflict clauses for a value that has very few."""
+    conflicts: set[tuple[int, int]] = set()
+    supports: tuple[_Supports, _Supports] = [], []
+    for side, (lines, across) in enumerate((relation, relation.transposed())):
+        for a, allowed in enumerate(lines):
+            if len(across) - allowed.bit_count() > _FEW_CONFLICTS:
+                supports[side].append((a, members(allowed)))
+            else:
+                others = members(full(len(across)) & ~allowed)
+                conflicts.update((b, a) if side else (a, b) for b in others)
+    return _Template(sorted(conflicts), *supports)
+
+
+def _add_relation(circuit: Circuit, first: Wires, second: Wires, relation: Relation) -> None:
+    conflicts, forwards, backwards = _template(relation)
+    circuit.require_all([(-first[a], -second[b]) for a, b in conflicts])
+    for source, target, rows in (first, second, forwards), (second, first, backwards):
+        circuit.require_all([[-source[a], *[target[b] for b in row]] for a, row in rows])

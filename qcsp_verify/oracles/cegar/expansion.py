@@ -11,21 +11,29 @@ from qcsp_verify.oracles.cegar.clauses import add_block
 from qcsp_verify.oracles.cegar.level import Level
 from qcsp_verify.oracles.circuit import Wires
 
-_LINKS_PER_STEP = 20
-_MAX_LINKS = 200_000
+# Copies slow every later call of the solver, so they are earned by search and have a ceiling.
+_WEIGHT_PER_STEP = 60
+_MAX_WEIGHT = 1_000_000
 
 
 class Expansion:
+    """The copies at one level. Lines that begin alike share their copies that far."""
+
     def __init__(self, level: Level) -> None:
         self._level = level
         self._copies: dict[tuple[int, ...], tuple[int, dict[int, Wires]]] = {}
         self._spent = 0
 
     def consider(self) -> None:
+        """Expand the universals' latest line, if the search so far has paid for it."""
+        game = self._level.game
+        cost = game.weight_from[self._level.depth + 1]
+        if self._spent + cost <= min(_MAX_WEIGHT, game.steps * _WEIGHT_PER_STEP) / len(game.blocks):
+            self._spent += cost
+            self._expand()
+
+    def _expand(self) -> None:
         level, game = self._level, self._level.game
-        budget = min(_MAX_LINKS, game.steps * _LINKS_PER_STEP / len(game.blocks))
-        if self._spent > budget:
-            return
         fixed: dict[int, int] = {}
         wires: dict[int, Wires] = {}
         node = 0
@@ -33,11 +41,10 @@ class Expansion:
             line = {i: game.latest[i] for i in game.blocks[depth - 1]}
             fixed |= line
             key = (node, *line.values())
-            block = game.blocks[depth]
             if key not in self._copies:
+                block = game.blocks[depth]
                 add_block(game, level.circuit, block, wires, fixed, level.survives)
                 own = {k: wires[k] for k in block if k in wires}
                 self._copies[key] = len(self._copies) + 1, own
-                self._spent += sum(1 + len(game.links[k]) for k in block)
             node, own = self._copies[key]
             wires |= own

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from functools import reduce
+from itertools import accumulate
 from typing import NamedTuple
 
 from qcsp_verify.bits import full
@@ -50,6 +51,9 @@ class Game:
             self.links[j].append(Link(i, relation, full(self.sizes[j]) & ~safe))
             self.later[i].append((j, relation.rows))
         self.clause_like = [self._is_clause_like(k) for k in range(len(self.sizes))]
+        weights = [sum(map(self._weight, block)) for block in reversed(self.blocks)]
+        self.weight_from = list(accumulate(weights, initial=0))[::-1]
+        """Roughly how many clauses the blocks from each depth on need."""
         self.latest = [0] * len(self.sizes)
         """The value that each universal took last."""
         self.steps = 0
@@ -79,6 +83,9 @@ class Game:
         threats = sum(link.threatened.bit_count() for link in self.links[k])
         threatened = self.threatened(k, range(len(self.blocks)))
         return not self.universal[k] and not self.later[k] and threats == threatened.bit_count()
+
+    def _weight(self, k: int) -> int:
+        return 1 if self.clause_like[k] else self.sizes[k] * (1 + len(self.links[k]))
 
     def _join_parts(self) -> None:
         """Union by size from the innermost block outwards, noting the depth of each union."""
