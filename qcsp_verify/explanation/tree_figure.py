@@ -1,0 +1,61 @@
+"""The strategy tree, growing from left to right."""
+
+from __future__ import annotations
+
+from qcsp_verify.explanation import phrases
+from qcsp_verify.explanation.drawing import Box, Figure, Label
+from qcsp_verify.explanation.plays import Node
+
+_MOST_LINES = 8
+_COLUMN_GAP = 26
+_ROW_GAP = 8
+
+_Branch = tuple[Label, str, list["_Branch"]]
+
+
+def draw_tree(root: Node) -> Figure:
+    figure = Figure("The opponent's moves are amber, and the strategy's answers blue.")
+    tree = _answers(root) if root.answers else [(Label.of("start"), "neutral", _moves(root))]
+    # Every play has the same shape, so a level holds one kind of box.
+    widths, level = [], tree
+    while level:
+        widths.append(max(label.width for label, _, _ in level))
+        level = [child for _, _, children in level for child in children]
+    _place(figure, tree[0], widths, 4, 4)
+    return figure
+
+
+def _moves(node: Node) -> list[_Branch]:
+    return [
+        (Label.of(phrases.setting(*child.move)), "forall", _answers(child))
+        for child in node.children
+        if child.move is not None
+    ]
+
+
+def _answers(node: Node) -> list[_Branch]:
+    lines = [phrases.setting(*move) for move in node.answers.items()]
+    if not lines:
+        return _moves(node)
+    label = Label.of(*lines)
+    if len(lines) > _MOST_LINES:
+        rest = f"and {len(lines) - _MOST_LINES + 1} more"
+        label = label._replace(lines=[*label.lines[: _MOST_LINES - 1], rest])
+    return [(label, "exists", _moves(node))]
+
+
+def _extent(branch: _Branch) -> int:
+    label, _, children = branch
+    return max(label.height + _ROW_GAP, sum(map(_extent, children)))
+
+
+def _place(figure: Figure, branch: _Branch, widths: list[int], x: int, top: int) -> Box:
+    label, style, children = branch
+    box = Box(x, top + _extent(branch) // 2, widths[0], label, style)
+    figure.boxes.append(box)
+    top = box.y - sum(map(_extent, children)) // 2
+    for child in children:
+        placed = _place(figure, child, widths[1:], x + widths[0] + _COLUMN_GAP, top)
+        figure.link(box, placed, "plain")
+        top += _extent(child)
+    return box

@@ -1,0 +1,113 @@
+import re
+from html.parser import HTMLParser
+from itertools import combinations
+
+import pytest
+
+import qcsp_verify as qv
+from qcsp_verify.explanation import as_html, as_text, explain
+from qcsp_verify.explanation.graph_figure import draw_graph
+from qcsp_verify.explanation.plays import fold
+from qcsp_verify.explanation.tree_figure import draw_tree
+from qcsp_verify.problem import Problem, Variable
+from support import CASES, ROOT
+
+FILES = sorted([*CASES.glob("*.json"), *(ROOT / "examples").glob("*.json")])
+HOSTILE = [
+    "</text></svg><script>alert(1)</script>",
+    '{{ 7 * 7 }}" onload="x',
+    "\x1b[31m\u202e\ntrue",
+    "\ud800",
+    "long" * 500,
+]
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.structure, self.text = [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.structure.append((tag, [name for name, _ in attributes]))
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def renamed(problem, text):
+    variables = [
+        Variable(f"{text}{i}", v.quantifier, tuple(f"{text}{a}" for a in v.domain))
+        for i, v in enumerate(problem.variables)
+    ]
+    return Problem(variables, problem.constraints(), problem.unary.items(), name=text)
+
+
+@pytest.mark.parametrize("example", ["schedule", "wedding"])
+@pytest.mark.parametrize("text", HOSTILE, ids=range(len(HOSTILE)))
+def test_users_text_stays_text(example, text):
+    problem = qv.load(ROOT / "examples" / f"{example}.json")
+    plain, hostile = explain(problem), explain(renamed(problem, text))
+    page = Page(as_html(hostile).encode().decode())
+    assert page.structure == Page(as_html(plain)).structure
+    assert repr(text)[1:-1][:50] in page.text
+    lines = as_text(hostile).split("\n")
+    assert len(lines) == len(as_text(plain).split("\n"))
+    assert all(line.isprintable() for line in lines)
+
+
+@pytest.mark.parametrize("file", FILES, ids=lambda file: file.stem)
+def test_a_page_is_self_contained_and_its_boxes_do_not_overlap(file):
+    found = explain(qv.load(file))
+    html = as_html(found)
+    assert not re.search(r"<script|<link|src=|href=|url\(|@import|//", html)
+    failed = any(not result.member for result in found.classification.classes.values())
+    assert ('class="missing"' in html) == failed
+    figures = [draw_graph(found)]
+    if found.strategy is not None and len(found.strategy.plays) > 1:
+        figures.append(draw_tree(fold(found.problem, found.strategy.plays)))
+    for figure in figures:
+        for a, b in combinations(figure.boxes, 2):
+            beside = a.x + a.width <= b.x or b.x + b.width <= a.x
+            assert beside or 2 * abs(a.y - b.y) >= a.label.height + b.label.height
+
+
+def test_the_graph_has_the_prefix_the_ordering_and_the_witness():
+    figure = draw_graph(explain(qv.load(ROOT / "examples" / "schedule.json")))
+    assert " ".join(box.label.lines[0] for box in figure.boxes) == (
+        "prefix ∃ ovens ∀ morning ∃ early_shift ∀ evening ∃ late_shift "
+        "ordering ∀ morning ∃ early_shift ∃ ovens ∀ evening ∃ late_shift"
+    )
+    assert [wire.style for wire in figure.wires] == ["plain"] * 3 + ["marked"] * 2 + ["same"] * 5
+
+
+def test_the_tree_has_a_box_for_each_move():
+    found = explain(qv.load(ROOT / "examples" / "schedule.json"))
+    figure = draw_tree(fold(found.problem, found.strategy.plays))
+    assert (len(figure.boxes), len(figure.wires)) == (19, 18)
+    assert [box.label.title for box in figure.boxes[:3]] == [
+        "ovens = 2",
+        "morning = 'quiet'",
+        "early_shift = 1",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("variables", "sentence"),
+    [
+        ([], "0 variables in 0 blocks"),
+        ([qv.exists("x", [7])], "x = 7"),
+        ([qv.forall("x", [7])], "The only play."),
+        ([qv.forall("x", [7, 8])], "All 2 plays"),
+        ([qv.forall(f"x{n}", [7]) for n in range(3000)], "and 2,992 more"),
+    ],
+)
+def test_instances_with_no_constraints(variables, sentence):
+    assert sentence in Page(as_html(explain(qv.build(variables)))).text
+
+
+def test_auxiliary_variables_are_introduced():
+    variables = [qv.forall("a", [0, 1]), qv.exists("b", [0, 1]), qv.exists("c", [0, 1])]
+    found = explain(qv.build(variables, [qv.predicate(list("abc"), lambda a, b, c: a + b == c)]))
+    assert "Standing for constraints on three or more variables" in as_html(found)
+    assert [list(play) for play in found.strategy.plays] == [["a", "b", "c"]] * 2
