@@ -1,0 +1,67 @@
+"""The cross-check on one instance of a study."""
+
+from collections.abc import Mapping
+from typing import Any
+
+CHECKS = ("confirmed", "unconfirmed", "undecided", "unreadable", "disagreement", "crash")
+FAILED = ("disagreement", "crash")
+
+_POLYNOMIAL = ("tractable", "classes", "kernel")
+
+
+def judge(record: Mapping[str, Any]) -> tuple[str, list[str]]:
+    """One of ``CHECKS``, and what went wrong. "Unknown" is evidence for nothing."""
+    runs = record["runs"]
+    answers = {run["engine"]: run.get("verdict", run.get("late_verdict")) for run in runs}
+    claims = {name: verdict for name, verdict in answers.items() if verdict in ("true", "false")}
+    findings = _contradictions(record, answers, claims)
+    crashes = [f"{r['engine']} crashed: {r['detail']}" for r in runs if r["status"] == "crash"]
+    if findings or crashes:
+        return "disagreement" if findings else "crash", findings + crashes
+    if not claims:
+        return "undecided", []
+    sources = {_source(run) for run in runs if run["engine"] in claims}
+    certified = any(run.get("certificate") == "valid" for run in runs)
+    confirmed = len(sources) > 1 or certified or record.get("planted") is not None
+    return "confirmed" if confirmed else "unconfirmed", []
+
+
+def agreed_verdict(record: Mapping[str, Any]) -> str:
+    verdicts = {run.get("verdict") for run in record["runs"]} & {"true", "false"}
+    return verdicts.pop() if verdicts and record["check"] != "disagreement" else "unknown"
+
+
+def _contradictions(
+    record: Mapping[str, Any], answers: Mapping[str, str | None], claims: Mapping[str, str]
+) -> list[str]:
+    findings = []
+    planted = record.get("planted")
+    if planted is not None:
+        claims = {"the generator": planted, **claims}
+    if len(set(claims.values())) > 1:
+        findings.append(f"the verdicts differ: {_listed(claims)}")
+    # These run one algorithm, so here even "unknown" must be unanimous.
+    polynomial = {name: answers[name] for name in _POLYNOMIAL if answers.get(name)}
+    if "unknown" in polynomial.values():
+        if len(set(polynomial.values())) > 1:
+            findings.append(f"the polynomial answers differ: {_listed(polynomial)}")
+        elif planted == "true" and record["family"] == "planted":
+            findings.append(f"the instance was planted in a class, but {_listed(polynomial)}")
+    findings += [
+        f"the certificate of {run['engine']} is invalid: {run['detail']}"
+        for run in record["runs"]
+        if run.get("certificate") == "invalid"
+    ]
+    return findings
+
+
+def _listed(verdicts: Mapping[str, str | None]) -> str:
+    return ", ".join(f"{name} says {verdict}" for name, verdict in verdicts.items())
+
+
+def _source(run: Mapping[str, Any]) -> str:
+    """Answers that rest on the same code are one piece of evidence."""
+    method: str = run["method"]
+    if method.startswith(("tractable", "classify")):
+        return "polynomial"
+    return method.removeprefix("kernel/").partition("+")[0]
