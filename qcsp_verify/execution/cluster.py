@@ -13,7 +13,7 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import suppress
 from itertools import islice
 from typing import Any
@@ -75,9 +75,7 @@ class _Cluster:
             self.client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise QcspError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
-        # These futures finish once the result is here, so a worker that dies holding one
-        # cannot block the loop that watches the budget.
-        self.executor = self.client.get_executor(pure=False)
+        self.sent: dict[Future[Any], Any] = {}
         self.entry = _entry()
         self.count = 0
         self.counted = float("-inf")
@@ -106,16 +104,19 @@ class _Cluster:
         call = cloudpickle.dumps((task.function, task.arguments))
         request = pickle.dumps(task._replace(function=_open_and_call, arguments=(call,)))
         try:
-            future: Future[Any] = self.executor.submit(self.entry, __version__, self.run, request)
+            remote = self.client.submit(self.entry, __version__, self.run, request, pure=False)
+            future = asyncio.run_coroutine_threadsafe(_fetch(remote), self.client.loop.asyncio_loop)
         except Exception:
             if self.client.status != "running":
                 raise self.lost() from None
             raise
+        self.sent[future] = remote
         return future
 
     def outcome(self, task: Task, future: Future[Any]) -> Outcome | None:
         """What became of a task, or None when Dask interrupted it and it must run again."""
-        if future.cancelled():
+        del self.sent[future]
+        if future.cancelled() or isinstance(future.exception(), CancelledError):
             raise self.lost()
         if (error := future.exception()) is not None:
             # Dask has already retried a task whose worker died, and has given up.
@@ -138,12 +139,20 @@ class _Cluster:
         # Where a step fails, the workers still see their tasks dropped and clean up unasked.
         with suppress(Exception):
             if self.client.status == "running":
-                self.executor.shutdown(wait=False)
+                self.client.cancel(list(self.sent.values()))
                 self.client.run(
                     _end_run, self.run, on_error="ignore", callback_timeout=CONNECT_SECONDS
                 )
         with suppress(Exception):
             self.client.close(timeout=CONNECT_SECONDS)
+
+
+async def _fetch(remote: Any) -> Any:
+    """Runs in the client's event loop, so that a worker that dies holding a result blocks nothing.
+
+    Dask's own executor never completes a future that fails while its result is being fetched.
+    """
+    return await remote
 
 
 def _entry() -> Callable[[str, str, bytes], tuple[str, str | None, bytes]]:

@@ -72,6 +72,17 @@ def test_tasks_are_drawn_lazily_and_share_one_child_a_thread(shared):
         assert is_gone(pid)
 
 
+def test_a_failure_while_fetching_a_result_is_one_crash(shared, monkeypatch):
+    async def fail(*_, **__):
+        raise RuntimeError("lost on the way")
+
+    monkeypatch.setattr("distributed.Client._gather", fail)
+    outcomes = run_tasks([Task("one", int, ())], scheduler=shared.address, budget=30)
+    assert [outcome[:4] for outcome in outcomes] == [
+        ("one", "crash", None, "RuntimeError: lost on the way")
+    ]
+
+
 def test_closing_ends_a_running_task(shared, tmp_path):
     mark = tmp_path / "pid"
 
