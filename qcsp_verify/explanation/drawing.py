@@ -22,7 +22,7 @@ class Label(NamedTuple):
 
     @classmethod
     def of(cls, *lines: str, length: int = 34) -> Label:
-        return cls([_fitted(line, length) for line in lines], "\n".join(lines))
+        return cls([fitted(line, length) for line in lines], "\n".join(lines))
 
     @property
     def width(self) -> int:
@@ -73,7 +73,7 @@ def _cells(text: str) -> int:
     return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
 
 
-def _fitted(text: str, cells: int) -> str:
+def fitted(text: str, cells: int) -> str:
     length = cells
     while _cells(clipped(text, length)) > cells:
         length -= 1

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from qcsp_verify.explanation import phrases
-from qcsp_verify.explanation.drawing import Box, Figure, Label
+from qcsp_verify.explanation.drawing import Box, Figure, Label, fitted
+from qcsp_verify.explanation.findings import Play
 from qcsp_verify.explanation.plays import Node
 
 _MOST_LINES = 8
+_LINE_LENGTH = 24
 _COLUMN_GAP = 26
 _ROW_GAP = 8
 
@@ -27,21 +29,26 @@ def draw_tree(root: Node) -> Figure:
 
 def _moves(node: Node) -> list[_Branch]:
     return [
-        (Label.of(phrases.setting(*child.move)), "forall", _answers(child))
+        (_label(dict([child.move])), "forall", _answers(child))
         for child in node.children
         if child.move is not None
     ]
 
 
 def _answers(node: Node) -> list[_Branch]:
-    lines = [phrases.setting(*move) for move in node.answers.items()]
-    if not lines:
-        return _moves(node)
-    label = Label.of(*lines)
+    return [(_label(node.answers), "exists", _moves(node))] if node.answers else _moves(node)
+
+
+def _label(moves: Play) -> Label:
+    """A name and its value are cut apart, so that neither can crowd the other out."""
+    lines = []
+    for variable, played in moves.items():
+        name = phrases.name(variable)
+        value = fitted(phrases.value(played), max(_LINE_LENGTH // 2, _LINE_LENGTH - len(name)))
+        lines.append(f"{fitted(name, _LINE_LENGTH - len(value))} = {value}")
     if len(lines) > _MOST_LINES:
-        rest = f"and {len(lines) - _MOST_LINES + 1} more"
-        label = label._replace(lines=[*label.lines[: _MOST_LINES - 1], rest])
-    return [(label, "exists", _moves(node))]
+        lines[_MOST_LINES - 1 :] = [f"and {len(lines) - _MOST_LINES + 1} more"]
+    return Label(lines, "\n".join(phrases.setting(*move) for move in moves.items()))
 
 
 def _extent(branch: _Branch) -> int:

@@ -92,6 +92,12 @@ def test_the_tree_has_a_box_for_each_move():
     ]
 
 
+def test_a_long_move_keeps_the_ends_of_both_its_name_and_its_value():
+    found = explain(renamed(qv.load(ROOT / "examples" / "schedule.json"), "long" * 50))
+    figure = draw_tree(fold(found.problem, found.strategy.plays))
+    assert figure.boxes[1].label.lines == ["longlo…long1 = 'longl…uiet'"]
+
+
 @pytest.mark.parametrize(
     ("variables", "sentence"),
     [
