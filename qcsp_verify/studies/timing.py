@@ -14,6 +14,7 @@ from functools import cache
 from time import perf_counter
 from typing import Any
 
+from qcsp_verify.certificates import check
 from qcsp_verify.classification import classify
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.execution.isolation import in_process
@@ -43,14 +44,12 @@ def run(engine: str) -> Run:
 
 def check_certificate() -> str | None:
     """What is wrong with the last answer's certificate, or None when it proves that answer."""
-    from qcsp_verify.certificates import check
-
     result: Result = _held["result"]
     assert result.certificate is not None
     outcome = check(_held["problem"], result.certificate)
     if not outcome.valid:
-        return str(outcome.reason)
-    if result.certificate["verdict"] != result.verdict.value:
+        return outcome.reason
+    if outcome.verdict is not result.verdict:
         return "it proves the opposite verdict"
     return None
 

@@ -61,7 +61,7 @@ def _overall(study: Study, records: Sequence[Record]) -> Iterator[tuple[str, str
         count = f"{min(counts)}" + (f" to {max(counts)}" if max(counts) > min(counts) else "")
         title = (
             f"Time to decide an instance, encoding included (lower is better)\nmedian and range of "
-            f"{count} instance(s) a point, limit {duration(plan.seconds)}"
+            f"{count} instance{'' if count == '1' else 's'} a point, limit {duration(plan.seconds)}"
         )
         yield "headline", _CURVES, scaling(shown, plan, title)
     if any(run["status"] == "solved" for record in records for run in record["runs"]):

@@ -57,9 +57,10 @@ def scaling(shown: Sequence[Panel], plan: Plan, title: str | None = None) -> Fig
         _curves(figure, axes, panel, plan.engines, scale)
     handles = style.engine_handles(plan.engines)
     if scale.lanes:
-        for label, fill in (("every run unsolved", GREY), ("some runs unsolved", "white")):
+        for label, fill in (("in grey band: all runs", GREY), ("in grey band: some runs", "white")):
             handles.append(Line2D([], [], ls="", marker="o", color=GREY, mfc=fill, label=label))
-    figure.legend(handles=handles, loc="outside lower center", ncols=4 if len(shown) > 1 else 3)
+    columns = 3 if len(shown) == 1 else 5 if len(handles) <= 5 else 4
+    figure.legend(handles=handles, loc="outside lower center", ncols=columns)
     if title:
         figure.suptitle(title, fontsize=8.5)
     return figure

@@ -63,7 +63,9 @@ def heat_maps(records: Sequence[Record], grid: Grid) -> Figure:
         orientation="horizontal",
         format=PercentFormatter(1),
         label="share of the instances",
-    ).solids.set_rasterized(False)  # type: ignore[union-attr]
+        boundaries=[step / 20 for step in range(21)],  # few enough to stay vector graphics
+        ticks=[0, 0.25, 0.5, 0.75, 1],
+    )
     return figure
 
 

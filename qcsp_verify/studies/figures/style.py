@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -18,6 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
+from qcsp_verify.studies.figures.svg import compact
 from qcsp_verify.studies.summaries import UNSOLVED, duration
 
 WIDTH = 7.0
@@ -42,7 +42,7 @@ _ENGINES = {
     "depqbf": "depqbf (QBF)",
     "brute": "brute (game tree)",
 }
-_LANE = 0.085
+_LANE = 0.095
 _STYLE: dict[str, Any] = {
     "text.parse_math": False,
     "font.size": 8,
@@ -99,15 +99,15 @@ class TimeScale:
         self.limit = limit
         self._step = (limit / self.low) ** _LANE
         present = [status for status in UNSOLVED if status in statuses]
-        self.lanes = {status: limit * self._step ** (n + 0.8) for n, status in enumerate(present)}
-        self.high = limit * self._step ** (len(present) + 0.4)
+        self.lanes = {status: limit * self._step ** (n + 1) for n, status in enumerate(present)}
+        self.high = limit * self._step ** (len(present) + 0.5)
 
     def apply(self, axes: Axes, which: str = "y", *, labels: bool = True) -> None:
         axis: Axis = getattr(axes, f"{which}axis")
         axes.set(**{f"{which}scale": "log"})
         powers = range(math.ceil(math.log10(self.low)), math.floor(math.log10(self.limit)) + 1)
         # The limit has a tick of its own, which a power of ten must not crowd.
-        ticks = [10.0**n for n in powers if 10.0**n * self._step**0.8 < self.limit] + [self.limit]
+        ticks = [10.0**n for n in powers if 10.0**n * self._step < self.limit] + [self.limit]
         names = [*map(duration, ticks), *(UNSOLVED[status] for status in self.lanes)]
         axis.set_ticks([*ticks, *self.lanes.values()], names if labels else [""] * len(names))
         axis.set_minor_locator(NullLocator())
@@ -148,17 +148,6 @@ def save(figure: Figure, stem: Path) -> bytes:
     figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
     figure.set_layout_engine("none")  # The layout is the slow part, and is now done.
     figure.savefig(stem.with_suffix(".pdf"), metadata={"CreationDate": None})
-    svg = _compact(text.getvalue()).encode()
+    svg = compact(text.getvalue()).encode()
     stem.with_suffix(".svg").write_bytes(svg)
     return svg
-
-
-def _compact(svg: str) -> str:
-    """Drop metadata, indentation, idle names and digits too fine to see. Text stays as it is."""
-
-    def tag(found: re.Match[str]) -> str:
-        short = re.sub(r"(\d\.\d\d)\d+", r"\1", found[0])
-        return re.sub(r"\s+", " ", re.sub(r'^<g id="[^"]*"', "<g", short))
-
-    svg = re.sub(r"<metadata>.*?</metadata>|<!DOCTYPE[^>]*>", "", svg, flags=re.S)
-    return re.sub(r"<[^>]*>", tag, re.sub(r">\s*\n\s*<", "><", svg)) + "\n"
