@@ -155,7 +155,7 @@ class Tables:
         self._limits.check("domain_size", len(tuples))
         if not tuples:
             return Auxiliary((), ())
-        links = []
+        links, spellings = [], []
         for place, domain in enumerate(domains):
             self._limits.check("table_cells", domain.size * len(tuples))
             self._budget.spend(domain.size * len(tuples), items=domain.size + len(tuples))
@@ -163,7 +163,10 @@ class Tables:
             masks = {at: full(domain.size) if at == ANY else 1 << at for at in used}
             link = Relation.from_rows([masks[row[place]] for row in tuples], domain.size)
             links.append((place, self._share(link.transposed())))
-        values = tuple([_spell(domains, row) for row in tuples])
+            words = {at: "*" if at == ANY else repr(domain.values[at]) for at in used}
+            self._budget.spend(4 * len(tuples) * max(map(len, words.values())))
+            spellings.append([words[row[place]] for row in tuples])
+        values = tuple([f"({','.join(row)})" for row in zip(*spellings, strict=True)])
         return Auxiliary(values, tuple(links))
 
     def _exclude(self, domains: Sequence[Domain], row: tuple[int, ...]) -> Auxiliary:
@@ -200,8 +203,3 @@ def _count_up_to(domains: Sequence[Domain], ceiling: int) -> int:
     for domain in domains:
         count = min(count * domain.size, ceiling << 64)
     return count
-
-
-def _spell(domains: Sequence[Domain], row: tuple[int, ...]) -> str:
-    words = ["*" if at == ANY else repr(d.values[at]) for d, at in zip(domains, row, strict=True)]
-    return f"({','.join(words)})"

@@ -25,7 +25,14 @@ _QUANTIFIERS = {quantifier.value: quantifier for quantifier in Quantifier}
 
 
 def read_json(text: str, limits: Limits) -> Problem:
-    document = _parse(text)
+    try:
+        document = _parse(text)
+    except LineError:
+        # Comments are not JSON, so only a file that has failed pays for looking for them.
+        if "//" not in text and "/*" not in text:
+            raise
+        text = _blank_comments(text)
+        document = _parse(text)
     try:
         return _read_instance(document, Assembler(limits))
     except _PathError as error:
@@ -95,9 +102,7 @@ def _parse(text: str) -> Any:
             text, object_pairs_hook=make_object, parse_float=_Fraction, parse_constant=_Fraction
         )
     except json.JSONDecodeError as error:
-        comment = text.startswith(("//", "/*", "#"), error.pos)
-        cause = "JSON has no comments" if comment else error.msg.removesuffix(" at")
-        message = f"not valid JSON: {cause} (column {error.colno})"
+        message = f"not valid JSON: {error.msg.removesuffix(' at')} (column {error.colno})"
         raise LineError(line_at(text, error.pos), InputError(message)) from None
     except RecursionError:
         raise TooLargeError("nesting is too deep: an instance has five levels") from None
@@ -105,6 +110,15 @@ def _parse(text: str) -> Any:
         digits = re.search(r"[0-9]{640}", text)
         line = line_at(text, digits.start() if digits else 0)
         raise LineError(line, TooLargeError("a number has too many digits")) from None
+
+
+def _blank_comments(text: str) -> str:
+    """Spaces in place of comments, so that lines and columns stay where they were."""
+
+    def blank(found: re.Match[str]) -> str:
+        return found[0] if found[0].startswith('"') else re.sub(r"[^\r\n]", " ", found[0])
+
+    return re.sub(r'(?s)"(?:[^"\\]++|\\.)*+"?|//[^\r\n]*|/\*.*?(?:\*/|\Z)', blank, text)
 
 
 def _read_instance(document: Any, assembler: Assembler) -> Problem:

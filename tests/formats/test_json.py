@@ -37,6 +37,12 @@ def test_the_reference_cases_have_their_verdicts():
         assert is_true(load(CASES / f"{name}.json")) == (row["verdict"] == "true")
 
 
+def test_comments_are_skipped_outside_strings():
+    text = TEXT.replace("staffing", r"a\" // b /* c */").replace(",\n", ', // "x\n/* ]\n */')
+    problem = loads(f"// title\n{text}")
+    assert (problem, problem.name) == (load(SAMPLE), 'a" // b /* c */')
+
+
 def test_key_order_and_letter_case_do_not_matter():
     text = json.dumps(json.loads(TEXT), sort_keys=True, indent="\t").replace("forall", "FORALL")
     assert loads(text) == load(SAMPLE)
@@ -69,7 +75,7 @@ def test_key_order_and_letter_case_do_not_matter():
         ('["high", 3]', '["low", NaN]', "line 9: constraints[1].allowed[1]: NaN is not in"),
         ('["high", 3]', '["high"]', "line 9: constraints[1].allowed[1]: the tuple has length 1"),
         ("[[2]]},", "[[2]]}", "line 9: not valid JSON"),
-        ("[[2]]},", "[[2]]}, // two", "line 8: not valid JSON: JSON has no comments"),
+        ("[[2]]},", "[[2]]}, /*\n*/ 7,", "line 9: constraints[1]: expected an object"),
     ],
 )
 def test_errors_name_the_file_line_and_path(old, new, message):

@@ -10,6 +10,7 @@ from qcsp_verify.formats import load, loads
 from qcsp_verify.limits import MEANINGS, Limits, flag_for
 
 SAMPLE = Path(__file__).with_name("sample-xcsp3.xml")
+LETTERS = " ".join("abcdefghijklmnopqrstuvwxyz")
 
 
 def array(size, values):
@@ -29,6 +30,12 @@ GREEDY = {
     "auxiliary": (array("[3]", "0..99"), "<intension>le(x[0],x[1],x[2])</intension>", "domain"),
     "parentheses": ("", f"<intension>{'not(' * 100_000}1{')' * 100_000}</intension>", "nesting"),
     "blocks": ("", "<block>" * 100_000 + "</block>" * 100_000, "nesting"),
+    "long names": (f'<array id="{"x" * 900}" size="[900000]"> 0 </array>', "", "total-cells"),
+    "long symbols": (
+        f'<array id="x" size="[3]" type="symbolic">{"s" * 99_999} {LETTERS}</array>',
+        "<intension>ne(x[0],x[1],x[2])</intension>",
+        "total-cells",
+    ),
     "repeats": (
         array("[1]", "0"),
         "<instantiation><list>x[]</list><values>0x99999999999</values></instantiation>",

@@ -142,7 +142,7 @@ class Variables:
         count = 1
         for axis in axes:
             count *= len(axis)
-        self._model.budget.spend(count * (len(array) + 10 * len(axes)), items=count)
+        self._model.budget.spend(count * (4 * len(array) + 10 * len(axes)), items=count)
         spelled = [[f"[{index}]" for index in axis] for axis in axes]
         return map("".join, product([array], *spelled))
 
