@@ -12,7 +12,7 @@ _POLYNOMIAL = ("tractable", "classes", "kernel")
 def judge(record: Mapping[str, Any]) -> tuple[str, list[str]]:
     """One of ``CHECKS``, and what went wrong. "Unknown" is evidence for nothing."""
     runs = record["runs"]
-    answers = {run["engine"]: run.get("verdict", run.get("late_verdict")) for run in runs}
+    answers = {run["engine"]: run.get("verdict") for run in runs}
     claims = {name: verdict for name, verdict in answers.items() if verdict in ("true", "false")}
     findings = _contradictions(record, answers, claims)
     crashes = [f"{r['engine']} crashed: {r['detail']}" for r in runs if r["status"] == "crash"]

@@ -95,8 +95,8 @@ def _run(engine: str, pickled: bytes, plan: Plan) -> Run:
         run |= _certify(worker, plan)
     if run.get("seconds", 0) > plan.seconds and run["status"] != "crash":
         # A late answer earns no time, but a wrong one must still come to light.
-        kept = {key: run[key] for key in ("method", "certificate", "detail") if key in run}
-        return kept | {"status": "timeout", "late_verdict": run["verdict"]}
+        kept = ("verdict", "method", "certificate", "detail")
+        return {key: run[key] for key in kept if key in run} | {"status": "timeout"}
     return run
 
 

@@ -147,6 +147,22 @@ def test_a_time_out_is_no_time_and_no_agreement(spec, experiment, fake_depqbf):
     ]
 
 
+def test_a_late_answer_gets_no_time_and_is_still_checked(spec, experiment):
+    ran = experiment(spec(f'seconds = 1e-9\nengines = ["brute"]\n{PLANTED}'))
+    (row,) = ran.rows
+    assert (row["status"], row["seconds"]) == ("timeout", "")
+    # On a busy machine the engine is stopped before it can answer.
+    assert (row["verdict"], row["check"]) in [("true", "confirmed"), ("", "undecided")]
+
+
+def test_running_out_of_memory_is_neither_a_time_out_nor_a_crash(spec, experiment, fake_depqbf):
+    hog = f"{sys.executable} -c 'import time; held = b\"x\" * 2**28; time.sleep(600)'"
+    fake_depqbf(f'[ "$(wc -l < "$1")" -gt 500 ] && {hog}; exit 10')
+    top = 'seconds = 60\nmegabytes = 200\nengines = ["depqbf", "tractable"]\n'
+    ran = experiment(spec(top + PLANTED.replace("6", "300")))
+    assert (ran.code, [row["status"] for row in ran.rows]) == (0, ["memory", "solved"])
+
+
 def test_an_interrupted_or_killed_run_resumes(spec, experiment, fake_depqbf, tmp_path):
     # The solver stalls once it has used up the calls that the test allows.
     calls, allowed = tmp_path / "calls", tmp_path / "allowed"

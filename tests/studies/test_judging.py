@@ -44,7 +44,7 @@ def record(*runs, planted=None, check="confirmed"):
         ("undecided", record(run("z3", "timeout"), planted="true")),
         ("disagreement", record(run("z3", "true"), run("pysat", "false"))),
         ("disagreement", record(run("z3", "true"), run("pysat", "true"), planted="false")),
-        ("disagreement", record(run("z3", "true"), run("pysat", "timeout", late_verdict="false"))),
+        ("disagreement", record(run("z3", "true"), run("pysat", "timeout", verdict="false"))),
         ("disagreement", record(run("tractable", "true", certificate="invalid"))),
         ("disagreement", record(run("tractable", "unknown"), planted="true")),
         ("disagreement", record(run("tractable", "unknown"), run("classes", "true"))),

@@ -41,7 +41,8 @@ def cactus(records: Sequence[Record], plan: Plan) -> Figure:
 def scatter(records: Sequence[Record], study: Study) -> Figure:
     """The first engine against each of the others."""
     first, *others = study.plan.engines
-    figure, all_axes = style.panels(len(others), 2.3, 0.2 + 0.1 * len(study.grids))
+    height = 2.3 if len(others) > 2 else 3.1
+    figure, all_axes = style.panels(len(others), height, 0.2 + 0.1 * len(study.grids))
     runs = [run_of(record, engine) for record in records for engine in study.plan.engines]
     times = [run["seconds"] for run in runs if run["status"] == "solved"]
     scale = TimeScale(times, study.plan.seconds, {run["status"] for run in runs})
