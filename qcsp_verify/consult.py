@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from qcsp_verify.bits import members
-from qcsp_verify.errors import QcspError
+from qcsp_verify.errors import UndecidedError
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.oracles import Answer, available, oracle
 from qcsp_verify.problem import Problem, Quantifier, Relation
@@ -106,6 +106,6 @@ class OraclePlayer:
         rest = Problem(variables, problem.constraints(), pins)
         answer = oracle("pysat").decide(rest, timeout=self._timeout)
         if answer.verdict is Verdict.UNKNOWN:
-            raise QcspError(f"the oracle found no next move: {answer.reason}")
+            raise UndecidedError(f"the oracle found no next move: {answer.reason}")
         assert answer.opening is not None, "a winning position has a winning move"
         return answer.opening

@@ -15,3 +15,7 @@ class TooLargeError(InputError):
 
 class UnavailableError(QcspError):
     """An optional program or package is missing. The message says how to install it."""
+
+
+class UndecidedError(QcspError):
+    """An oracle ran out of time or gave up where an answer was needed."""

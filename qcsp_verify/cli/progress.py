@@ -11,8 +11,8 @@ _LINE_SECONDS = 5
 
 
 @contextmanager
-def progress(label: str) -> Iterator[Callable[[int, int], None]]:
-    """Yield a function to call with the work done and the work in all."""
+def progress(label: str) -> Iterator[Callable[[int, int | None], None]]:
+    """Yield a function to call with the work done and the work in all, if that is known."""
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.progress import MofNCompleteColumn, Progress
@@ -29,10 +29,10 @@ def progress(label: str) -> Iterator[Callable[[int, int], None]]:
         return
     last = time.monotonic()
 
-    def line(done: int, total: int) -> None:
+    def line(done: int, total: int | None) -> None:
         nonlocal last
         if done == total or time.monotonic() - last >= _LINE_SECONDS:
-            notice(f"{label}: {done}/{total}")
+            notice(f"{label}: {done}" + ("" if total is None else f"/{total}"))
             last = time.monotonic()
 
     yield line

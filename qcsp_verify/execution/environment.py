@@ -21,7 +21,8 @@ def versions() -> dict[str, str]:
             reply = subprocess.run(
                 [depqbf, "--version"], stdin=subprocess.DEVNULL, capture_output=True, timeout=5
             )
-            found["depqbf"] = reply.stdout.decode(errors="replace").splitlines()[0].split()[-1]
+            banner = (reply.stdout or reply.stderr).decode(errors="replace")
+            found["depqbf"] = banner.splitlines()[0].split()[-1]
     return found
 
 

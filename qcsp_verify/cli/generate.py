@@ -1,0 +1,59 @@
+"""``qcsp-verify generate``."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from qcsp_verify.cli.common import notice, positive_int
+from qcsp_verify.cli.flags import add_family_flags, family_parameters
+from qcsp_verify.errors import InputError
+from qcsp_verify.formats import dumps, save
+from qcsp_verify.generators import DESCRIPTIONS, family_size, generate, settings_of
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    parser.epilog = "families:\n" + "\n".join(map(_entry, DESCRIPTIONS))
+    parser.add_argument("family", metavar="FAMILY", help="one of those listed below")
+    parser.add_argument(
+        "--count", type=positive_int, metavar="N", help="default 1, or for exhaustive all"
+    )
+    parser.add_argument(
+        "-o",
+        "--out",
+        type=Path,
+        metavar="OUT",
+        help="a file for one instance, a folder for several (default: standard output)",
+    )
+    add_family_flags(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    family, parameters, first = arguments.family, family_parameters(arguments), arguments.index
+    size = family_size(family, parameters)
+    count = arguments.count or (1 if size is None else max(1, size - first))
+    if size is not None and first + count > size:
+        raise InputError(f"there are only {size} instances of this size")
+    out: Path | None = arguments.out
+    if out is None and count > 1:
+        raise InputError(f"{count} instances need a folder: add --out DIR")
+    folder = out is not None and (count > 1 or out.is_dir())
+    if out is not None and folder:
+        out.mkdir(parents=True, exist_ok=True)
+    for index in range(first, first + count):
+        problem = generate(family, seed=arguments.seed, index=index, **parameters)
+        if out is None:
+            sys.stdout.write(dumps(problem))
+        else:
+            save(problem, out / f"{problem.name}.json" if folder else out)
+    if folder:
+        notice(f"wrote {count} instance(s) to {out}")
+    return 0
+
+
+def _entry(family: str) -> str:
+    defaults = " ".join(
+        f"--{name.replace('_', '-')} {value}" for name, value in settings_of(family, {}).items()
+    )
+    entry = f"  {family:<17} {DESCRIPTIONS[family]}"
+    return f"{entry}\n{'':20}{defaults}" if defaults else entry

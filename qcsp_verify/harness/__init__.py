@@ -1,0 +1,1 @@
+"""Compares every stage of the polynomial side with the general side, and runs campaigns."""

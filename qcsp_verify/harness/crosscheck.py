@@ -1,0 +1,90 @@
+"""``crosscheck``: every stage on one instance."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+from qcsp_verify.classification import require_problem
+from qcsp_verify.evidence import Verdict
+from qcsp_verify.harness.case import Case
+from qcsp_verify.harness.options import DEFAULT_TIMEOUT, Options, make_options
+from qcsp_verify.harness.report import Report
+from qcsp_verify.harness.stages import (
+    consistency,
+    kernel,
+    ordering,
+    properties,
+    strategy,
+    transformation,
+    verdict,
+)
+from qcsp_verify.harness.stages.plays import all_visible
+from qcsp_verify.harness.subject import Program
+from qcsp_verify.problem import Problem
+
+_STAGES: dict[str, Callable[[Case], None]] = {
+    "verdict": verdict.check_verdict,
+    "qac": consistency.check,
+    "property": properties.check,
+    "ordering": ordering.check,
+    "strategy": strategy.check,
+    "certificate": verdict.check_certificate,
+    "kernel": kernel.check,
+    "transformation": transformation.check,
+    "solver": verdict.check_solver,
+}
+
+
+def crosscheck(
+    problem: Problem,
+    *,
+    timeout: float = DEFAULT_TIMEOUT,
+    stages: Iterable[str] | None = None,
+    oracles: Iterable[str] | None = None,
+    solver: str | Callable[[Problem], object] | None = None,
+    solver_format: str = "json",
+) -> Report:
+    """Compare each stage of the polynomial algorithms with an independent answer.
+
+    ``timeout`` is the limit in seconds on each question. ``solver`` puts one more solver under
+    test: a command with ``{}`` for a file in ``solver_format``, or a function of the instance.
+    """
+    require_problem(problem)
+    options = make_options(
+        timeout=timeout, stages=stages, oracles=oracles, solver=solver, solver_format=solver_format
+    )
+    if isinstance(options.solver, Program):
+        options.solver.require_installed()
+    return run_stages(problem, options)
+
+
+def run_stages(problem: Problem, options: Options) -> Report:
+    case = Case(all_visible(problem), options)
+    for stage in options.stages:
+        case.stage = stage
+        with case.claim("the stage runs to its end"):
+            _STAGES[stage](case)
+    answers = {name: answer.verdict for name, answer in case.answers.items()}
+    by_oracles = {v for name, v in answers.items() if name != "solver"} - {Verdict.UNKNOWN}
+    stratum = None
+    with suppress(Exception):  # the stages that need these have reported the crash
+        answers = {"tractable": case.polynomial.verdict, **answers}
+        stratum = _stratum(case, by_oracles)
+    verdicts = (by_oracles | {answers.get("tractable", Verdict.UNKNOWN)}) - {Verdict.UNKNOWN}
+    agreed = len(verdicts) == 1
+    return Report(
+        checks=tuple(case.checks),
+        answers=answers,
+        verdict=verdicts.pop() if agreed else Verdict.UNKNOWN,
+        stratum=stratum,
+        certified=agreed and case.certified,
+        confirmed=agreed and bool(by_oracles),
+    )
+
+
+def _stratum(case: Case, by_oracles: set[Verdict]) -> str | None:
+    if case.reduced is None:
+        return "refuted"
+    for name, found in case.reduced.memberships.items():
+        if found.ordering is not None:
+            return name
+    return f"{next(iter(by_oracles)).value}-outside" if len(by_oracles) == 1 else None

@@ -1,0 +1,105 @@
+"""What a cross-check of one instance found."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from qcsp_verify.evidence import CLASS_NAMES, Verdict
+
+Outcome = Literal["agreed", "disagreed", "crashed", "timeout", "memory", "unknown"]
+Status = Literal["agreed", "disagreed", "crashed", "unconfirmed"]
+
+STATUSES: tuple[Status, ...] = ("agreed", "disagreed", "crashed", "unconfirmed")
+STRATA = ("refuted", *CLASS_NAMES, "true-outside", "false-outside")
+
+
+class Check(NamedTuple):
+    """One comparison. ``claim`` names no variable, so it identifies a failure while shrinking."""
+
+    stage: str
+    claim: str
+    outcome: Outcome
+    detail: str = ""
+
+    @property
+    def status(self) -> Status:
+        match self.outcome:
+            case "agreed" | "disagreed" | "crashed":
+                return self.outcome
+        return "unconfirmed"
+
+    def __str__(self) -> str:
+        outcome: str = self.outcome
+        if self.stage == "solver":
+            outcome = SOLVER_OUTCOMES[self.outcome]
+        return f"[{self.stage}] {self.claim}: {outcome}" + (
+            f": {self.detail}" if self.detail else ""
+        )
+
+
+SOLVER_OUTCOMES: Mapping[Outcome, str] = {
+    "agreed": "agreed",
+    "disagreed": "wrong answer",
+    "crashed": "crash",
+    "timeout": "hang",
+    "memory": "out of memory",
+    "unknown": "unconfirmed",
+}
+
+
+@dataclass(frozen=True)
+class Report:
+    """True in an ``if`` or ``assert`` only when something was compared and all of it agreed.
+
+    ``verdict`` is what the engines that answered agree on. It is ``certified`` when a certificate
+    for it was accepted, and ``confirmed`` when an oracle gave it.
+    """
+
+    checks: tuple[Check, ...]
+    answers: Mapping[str, Verdict]
+    verdict: Verdict
+    stratum: str | None
+    certified: bool
+    confirmed: bool
+
+    @property
+    def status(self) -> Status:
+        found = {check.status for check in self.checks}
+        for status in ("disagreed", "crashed", "unconfirmed", "agreed"):
+            if status in found:
+                return status
+        return "unconfirmed"
+
+    @property
+    def ok(self) -> bool:
+        return self.status == "agreed"
+
+    @property
+    def failures(self) -> tuple[Check, ...]:
+        """The disagreements, then the crashes."""
+        kinds = ("disagreed", "crashed")
+        return tuple(check for kind in kinds for check in self.checks if check.outcome == kind)
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __repr__(self) -> str:
+        lines = [f"{self.status}: verdict {self.verdict.value}, {len(self.checks)} comparisons"]
+        return "\n  ".join(lines + [str(c) for c in self.checks if c.outcome != "agreed"])
+
+    def to_json(self) -> dict[str, Any]:
+        stages: dict[str, dict[str, int]] = {}
+        for check in self.checks:
+            stages.setdefault(check.stage, dict.fromkeys(STATUSES, 0))[check.status] += 1
+        return {
+            "status": self.status,
+            "verdict": self.verdict.value,
+            "stratum": self.stratum,
+            "certified": self.certified,
+            "confirmed": self.confirmed,
+            "answers": {engine: verdict.value for engine, verdict in self.answers.items()},
+            "stages": stages,
+            "findings": [check._asdict() for check in self.checks if check.outcome != "agreed"],
+        }
