@@ -1,9 +1,13 @@
-"""Quantified bit-vectors in SMT-LIB 2, as specified in ``encodings/smtlib.md``."""
+"""Quantified, bounded integers in SMT-LIB 2, as specified in ``encodings/smtlib.md``.
+
+Integers rather than bit-vectors, because z3 plays out linear arithmetic as a game, whereas it
+instantiates bit-vector quantifiers and can then hang on a handful of alternations.
+"""
 
 from collections.abc import Sequence
 
 from qcsp_verify.bits import full, members
-from qcsp_verify.encodings.common import quoted, refuse_if_huge, width
+from qcsp_verify.encodings.common import quoted, refuse_if_huge
 from qcsp_verify.problem import Problem, Relation
 
 
@@ -11,7 +15,7 @@ def write(problem: Problem) -> str:
     tables = {r: f"r{at}" for at, r in enumerate(dict.fromkeys(problem.relations.values()))}
     refuse_if_huge(tables)
     sizes = [len(variable.domain) for variable in problem.variables]
-    lines = [*legend(problem), "(set-logic BV)"]
+    lines = [*legend(problem), "(set-logic LIA)"]
     lines += [definition(name, relation) for relation, name in tables.items()]
     # A constraint is stated as soon as its last variable is bound.
     due: list[list[str]] = [[] for _ in sizes]
@@ -22,7 +26,7 @@ def write(problem: Problem) -> str:
     blocks = list(problem.blocks)
     if constants := free_variables(problem):
         del blocks[0]
-        lines += [f"(declare-const {symbol(i)} {sort(sizes[i])})" for i in constants]
+        lines += [f"(declare-const {symbol(i)} Int)" for i in constants]
         lines += [f"(assert {term})" for i in constants for term in bound(i, sizes[i]) + due[i]]
     if blocks:
         lines += ["(assert", *quantified(problem, blocks, due), ")"]
@@ -41,19 +45,9 @@ def free_variables(problem: Problem) -> tuple[int, ...]:
     return ()
 
 
-def sort(size: int) -> str:
-    return f"(_ BitVec {max(1, width(size))})"
-
-
-def constant(value: int, size: int) -> str:
-    return f"#b{value:0{max(1, width(size))}b}"
-
-
 def bound(variable: int, size: int) -> list[str]:
-    """The term, if one is needed, that keeps a variable in its domain."""
-    if size == 1 << max(1, width(size)):
-        return []
-    return [f"(bvule {symbol(variable)} {constant(size - 1, size)})"]
+    """The terms that keep a variable in its domain."""
+    return [f"(<= 0 {symbol(variable)})", f"(<= {symbol(variable)} {size - 1})"]
 
 
 def joined(operator: str, terms: Sequence[str]) -> str:
@@ -72,9 +66,9 @@ def member(name: str, size: int, values: int) -> str:
 
 def within(name: str, size: int, low: int, high: int) -> str:
     if low == high:
-        return f"(= {name} {constant(low, size)})"
-    above = [f"(bvuge {name} {constant(low, size)})"] if low > 0 else []
-    below = [f"(bvule {name} {constant(high, size)})"] if high < size - 1 else []
+        return f"(= {name} {low})"
+    above = [f"(>= {name} {low})"] if low > 0 else []
+    below = [f"(<= {name} {high})"] if high < size - 1 else []
     return joined("and", above + below)
 
 
@@ -89,7 +83,7 @@ def definition(name: str, relation: Relation) -> str:
         f"(=> {member('a', height, values)} {member('b', breadth, supports)})"
         for supports, values in owners.items()
     ]
-    head = f"(define-fun {name} ((a {sort(height)}) (b {sort(breadth)})) Bool"
+    head = f"(define-fun {name} ((a Int) (b Int)) Bool"
     return f"{head}\n  {joined('and', implications)})"
 
 
@@ -101,7 +95,7 @@ def quantified(
     unclosed = 0
     for block in blocks:
         sizes = {i: len(problem.variables[i].domain) for i in block}
-        binders = " ".join(f"({symbol(i)} {sort(size)})" for i, size in sizes.items())
+        binders = " ".join(f"({symbol(i)} Int)" for i in block)
         legal = joined("and", [term for i, size in sizes.items() for term in bound(i, size)])
         demands = joined("and", [term for i in block for term in due[i]])
         if problem.variables[block[0]].universal:
@@ -114,7 +108,7 @@ def quantified(
 
 
 def legend(problem: Problem) -> list[str]:
-    return ["; A binary QCSP. A bit-vector holds a position in the list of values."] + [
+    return ["; A binary QCSP. Each integer is a position in a list of values, from 0."] + [
         f"; {symbol(i)} is {quoted(variable.name)}: {' '.join(map(quoted, variable.domain))}"
         for i, variable in enumerate(problem.variables)
     ]

@@ -13,7 +13,7 @@ def solve(problem: Problem) -> Answer:
     watch = Stopwatch()
     text = encode(problem, "smt2")
     watch.encoded()
-    solver = z3.SolverFor("BV")
+    solver = z3.SolverFor("LIA")
     solver.from_string(text)
     outcome = solver.check()
     if outcome == z3.unknown:
@@ -21,10 +21,6 @@ def solve(problem: Problem) -> Answer:
     if outcome == z3.unsat:
         return watch.stamp(known(False))
     model = solver.model()
-    values = {name.name(): model[name] for name in model.decls()}
-    # A constant that the model leaves out can take any value.
-    opening = tuple(
-        values[name].as_long() if name in values else 0
-        for name in map(smtlib.symbol, smtlib.free_variables(problem))
-    )
+    constants = [z3.Int(smtlib.symbol(i)) for i in smtlib.free_variables(problem)]
+    opening = tuple(model.eval(name, model_completion=True).as_long() for name in constants)
     return watch.stamp(known(True, opening or None))
