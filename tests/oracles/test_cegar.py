@@ -2,15 +2,20 @@
 
 import operator
 import random
+from collections import Counter
 from functools import cache
+from itertools import product
 
 import pytest
 
+from qcsp_verify.bits import members
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.formats import load
 from qcsp_verify.oracles import cegar, oracle
 from qcsp_verify.oracles.cegar import expansion
+from qcsp_verify.oracles.cegar.existential import ExistentialLevel
 from qcsp_verify.oracles.cegar.game import Game
+from qcsp_verify.oracles.cegar.universal import UniversalLevel
 from qcsp_verify.oracles.definitions import broken_constraint
 from support import expected
 
@@ -57,6 +62,65 @@ def test_agrees_with_search_however_much_it_expands(budget, close_game, monkeypa
             assert wins(0, tuple(alive))
         trues += answer.verdict is Verdict.TRUE
     assert 80 < trues < 320
+
+
+def worst_position(problem, level, outcome, rng):
+    """A position that the outcome covers and that is as bad as can be for the winner it names."""
+    alive = [2 ** len(variable.domain) - 1 for variable in problem.variables]
+    if outcome.won:
+        alive = [values & ~level.exposed(k) for k, values in enumerate(alive)]
+    for k, values in outcome.groups:
+        alive[k] = (
+            alive[k] | 1 << rng.choice(members(values)) if outcome.won else alive[k] & ~values
+        )
+    return tuple(map(operator.and_, alive, start(problem)))[level.block[0] :]
+
+
+def test_every_outcome_on_the_way_holds_wherever_it_claims(close_game, monkeypatch):
+    """An outcome that claims too much seldom changes the verdict, so each is checked itself."""
+    monkeypatch.setattr(expansion, "_WEIGHT_PER_STEP", 10**9)
+    outcomes = []
+
+    def recorded(method):
+        def call(level, argument):
+            outcome = method(level, argument)
+            if outcome is not None:
+                outcomes.append((level, outcome))
+            return outcome
+
+        return call
+
+    for player, name in product([ExistentialLevel, UniversalLevel], ["propose", "before_move"]):
+        monkeypatch.setattr(player, name, recorded(getattr(player, name)))
+    rng = random.Random(4)
+    checked = Counter()
+    for _ in range(500):
+        problem = close_game(rng, 14, 4, looseness=rng.choice([1, 2]))
+        wins = referee(problem)
+        outcomes.clear()
+        cegar.solve(problem)
+        for level, outcome in outcomes:
+            position = worst_position(problem, level, outcome, rng)
+            assert wins(level.block[0], position) == outcome.won
+            checked[level.universal, outcome.won] += 1
+    assert len(checked) == 4
+    assert min(checked.values()) > 100
+
+
+def test_copies_are_shared_only_while_the_lines_agree(instance, monkeypatch):
+    """Each existential follows x1, so a copy shared across its values would be contradictory."""
+    monkeypatch.setattr(expansion, "_WEIGHT_PER_STEP", 10**9)
+    predicates = {(1, 2): operator.eq, (2, 4): lambda a, b: a == b % 2, (3, 4): operator.ne}
+    predicates |= {(1, 4): lambda a, b: a == b % 2, (4, 6): lambda a, b: a % 2 == b}
+    problem = instance("EAEAEAE", [2, 2, 2, 2, 4, 2, 2], predicates | {(1, 6): operator.eq})
+    game = Game(problem)
+    game.steps = 1
+    level = ExistentialLevel(game, 0)
+    copies = expansion.Expansion(level)
+    for game.latest[1], game.latest[3], game.latest[5] in (0, 0, 0), (1, 0, 1), (0, 1, 1):
+        copies.consider()
+    assert referee(problem)(0, tuple(start(problem)))
+    assert level.propose({}) is None
 
 
 @pytest.fixture
