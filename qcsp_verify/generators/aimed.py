@@ -6,6 +6,8 @@ moves it off the planted pattern and towards the edge of its class.
 """
 
 from collections.abc import Callable
+from functools import reduce
+from operator import and_
 from random import Random
 
 from qcsp_verify.bits import full
@@ -53,15 +55,20 @@ def near_miss(rng: Random) -> Problem:
 def narrowing(rng: Random) -> Problem:
     """An early existential that must leave room for only some values of a later one.
 
-    The first variable decides which values of the last stay open, and the second is ordered after
-    both. Its rule has to narrow the last variable's values, or it is left with no candidate.
+    The prefix is ∀∃∀∃, and the second variable can only be ordered after the fourth. For some value
+    of the first, none of its own values suits all of the fourth's, so its rule has to narrow them.
     """
     while True:
-        sizes = [rng.randint(2, 4), rng.randint(2, 4), rng.randint(1, 3), rng.randint(2, 3)]
-        pairs = [(0, 1), (0, 3), (1, 3), (2, 3)][: rng.randint(3, 4)]
-        relations = [(i, j, random_relation(rng, sizes[i], sizes[j], 0.65)) for i, j in pairs]
-        problem = Problem(numbered([False, False, True, False], sizes), relations)
-        if Position(problem).smallest in ("qbtp-adjoint", "qmme-adjoint"):
+        sizes = [2, rng.randint(2, 3), 2, rng.randint(2, 4)]
+        pairs = [(0, 1), (0, 3), (1, 3), (2, 3)]
+        tables = {(i, j): random_relation(rng, sizes[i], sizes[j], 0.65) for i, j in pairs}
+        suit_all = reduce(and_, tables[1, 3].columns)
+        if not suit_all or all(row & suit_all for row in tables[0, 1].rows):
+            continue
+        relations = [(i, j, relation) for (i, j), relation in tables.items()]
+        problem = Problem(numbered([True, False, True, False], sizes), relations)
+        at = Position(problem)
+        if at.values_left == sum(sizes) and at.smallest in ("qbtp-adjoint", "qmme-adjoint"):
             return problem
 
 

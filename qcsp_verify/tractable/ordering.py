@@ -9,7 +9,7 @@ again only when a variable of that obstacle has been placed.
 """
 
 from heapq import heappop, heappush
-from itertools import islice, takewhile
+from itertools import takewhile
 from typing import NamedTuple
 
 from qcsp_verify.evidence import Obstacle, Ordering, Precedence, Violation
@@ -17,9 +17,6 @@ from qcsp_verify.tractable.compatibility import required_successors
 from qcsp_verify.tractable.network import Network
 from qcsp_verify.tractable.properties import WitnessFinder
 from qcsp_verify.tractable.set_tests import SetTest
-
-_FIRST_SAMPLE = 6
-_SAMPLE_GROWTH = 5
 
 
 class Placement(NamedTuple):
@@ -91,12 +88,5 @@ class _Remaining:
         return self._finder.angle(k, [i for i in later if not universal[i]])
 
     def _triangle(self, k: int) -> Violation | None:
-        """A blocked variable usually shows it on a few neighbours, so start with a few."""
-        neighbours = self._neighbours[k]
-        size = _FIRST_SAMPLE
-        while size * 2 < len(neighbours):
-            violation = self._finder.triangle(k, list(islice(reversed(neighbours), size)))
-            if violation is not None:
-                return violation
-            size *= _SAMPLE_GROWTH
-        return self._finder.triangle(k, list(neighbours))
+        """Later variables come first, as they are the likely blockers."""
+        return self._finder.triangle(k, list(reversed(self._neighbours[k])))

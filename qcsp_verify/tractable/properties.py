@@ -24,6 +24,10 @@ from qcsp_verify.tractable.set_tests import MIN_OF_MAX, NESTED, SetTest
 _MAX_SHARED_BITS = 2**15
 _SHARED_BITS_PER_NEIGHBOUR = 512
 
+_FIRST_BATCH = 6
+_BATCH_GROWTH = 3
+_PROBES = 16
+
 
 def find_violation(network: Network, wanted: Property, ordering: Ordering) -> Violation | None:
     """A witness against a property under an ordering, or None when it holds.
@@ -55,27 +59,54 @@ class WitnessFinder:
 
     def angle(self, target: int, neighbours: Sequence[int]) -> Violation | None:
         """Definitions 8 and 10: any two assignments, even of one variable."""
-        if not neighbours:
-            return None
-        clash = self._test.find_clash(self._network.support_sets(target, neighbours))
-        if clash is None:
-            return None
-        first = self._network.holder(target, neighbours, clash[0])
-        second = self._network.holder(target, reversed(neighbours), clash[1])
-        return Violation(self._test.on_angles, *first, *second, target)
+        found = self._first_clash(target, neighbours)
+        return None if found is None else Violation(self._test.on_angles, *found, target)
 
     def triangle(self, target: int, neighbours: Sequence[int]) -> Violation | None:
         """Definitions 4 and 9: two compatible assignments of different variables."""
         if len(neighbours) < 2:
             return None
-        # A broken triangle is a broken angle whose ends are compatible, so try that shortcut.
-        angle = self.angle(target, neighbours)
-        if angle is None:
+        # A broken triangle is a broken angle with compatible ends, and is usually close to one.
+        found = self._first_clash(target, neighbours)
+        if found is None:
             return None
-        _, i, a, j, b, _ = angle
-        if i != j and self._network.problem.allows(i, a, j, b):
-            return Violation(self._test.on_triangles, i, a, j, b, target)
+        i, a, j, b = found
+        for other in (j, i, *neighbours[: min(len(neighbours) // 2, _PROBES)]):
+            violation = self._partner(target, i, a, other) or self._partner(target, j, b, other)
+            if violation is not None:
+                return violation
         return self._scan_compatible_pairs(target, neighbours)
+
+    def _first_clash(
+        self, target: int, neighbours: Sequence[int]
+    ) -> tuple[int, int, int, int] | None:
+        """Compare distinct sets only, in growing batches, since a clash tends to show early."""
+        network = self._network
+        sets: set[int] = set()
+        start, stop = 0, _FIRST_BATCH
+        while start < len(neighbours):
+            sets |= network.support_sets(target, neighbours[start:stop])
+            clash = self._test.find_clash(sets)
+            if clash is not None:
+                seen = neighbours[:stop]
+                first = network.holder(target, seen, clash[0])
+                return *first, *network.holder(target, reversed(seen), clash[1])
+            start, stop = stop, stop * _BATCH_GROWTH
+        return None
+
+    def _partner(self, target: int, i: int, a: int, j: int) -> Violation | None:
+        """A value of ``j`` that makes a broken triangle with ``i = a``."""
+        if i == j:
+            return None
+        network = self._network
+        tables, domain = network.supports[target], network.domains[target]
+        compatible = network.domains[j]
+        if i in network.supports[j]:
+            compatible &= network.supports[j][i][a]
+        for b in members(compatible):
+            if self._test.find_clash((tables[i][a] & domain, tables[j][b] & domain)):
+                return Violation(self._test.on_triangles, i, a, j, b, target)
+        return None
 
     def _scan_compatible_pairs(self, target: int, neighbours: Sequence[int]) -> Violation | None:
         network = self._network

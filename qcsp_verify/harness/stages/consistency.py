@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import prod
 
 from qcsp_verify.bits import members
-from qcsp_verify.evidence import Cause, Removal
+from qcsp_verify.evidence import Cause, Removal, Verdict
 from qcsp_verify.harness.case import Case, Claim
 from qcsp_verify.oracles import definitions
 from qcsp_verify.problem import Problem
@@ -18,6 +18,9 @@ def check(case: Case) -> None:
     with case.claim("no value went without cause") as claim:
         _replay(case, claim)
     view = case.reduced
+    with case.claim("solve says false exactly after a refutation") as claim:
+        verdict = case.polynomial.verdict
+        claim.expect((verdict is Verdict.FALSE) == (view is None), f"it says {verdict.value}")
     if view is not None:
         with case.claim("the reduced instance meets Definition 2") as claim:
             claim.expect_none(definitions.arc_inconsistency(view.problem))

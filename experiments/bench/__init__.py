@@ -1,0 +1,1 @@
+"""The measurements behind benchmark.py, one module for each kind."""

@@ -1,0 +1,1 @@
+"""Evidence that the harness finds bugs: seeded faults and mutants."""
