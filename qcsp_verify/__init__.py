@@ -12,7 +12,14 @@ if TYPE_CHECKING:
     from qcsp_verify.building import allowed, build, exists, forall, forbidden, matrix, predicate
     from qcsp_verify.certificates import check
     from qcsp_verify.classification import Classification, classify
-    from qcsp_verify.errors import InputError, QcspError, TooLargeError, UnavailableError
+    from qcsp_verify.encodings import encode
+    from qcsp_verify.errors import (
+        InputError,
+        QcspError,
+        TooLargeError,
+        UnavailableError,
+        UndecidedError,
+    )
     from qcsp_verify.evidence import Verdict
     from qcsp_verify.formats import dumps, load, loads, save
     from qcsp_verify.generators import generate
@@ -27,7 +34,8 @@ _HOMES = {
     "building": "allowed build exists forall forbidden matrix predicate",
     "certificates": "check",
     "classification": "Classification classify",
-    "errors": "InputError QcspError TooLargeError UnavailableError",
+    "encodings": "encode",
+    "errors": "InputError QcspError TooLargeError UnavailableError UndecidedError",
     "evidence": "Verdict",
     "formats": "dumps load loads save",
     "generators": "generate",
@@ -51,6 +59,7 @@ __all__ = [
     "Strategy",
     "TooLargeError",
     "UnavailableError",
+    "UndecidedError",
     "Verdict",
     "allowed",
     "build",
@@ -58,6 +67,7 @@ __all__ = [
     "classify",
     "crosscheck",
     "dumps",
+    "encode",
     "exists",
     "forall",
     "forbidden",

@@ -79,7 +79,8 @@ class Relation(NamedTuple):
         )
 
     def allows_everything(self) -> bool:
-        return self.rows.count(full(len(self.columns))) == len(self.rows)
+        everything = full(len(self.columns))
+        return self.rows[0] == everything and self.rows.count(everything) == len(self.rows)
 
 
 class Problem:

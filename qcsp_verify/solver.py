@@ -122,7 +122,8 @@ def _by_kernel(reduction: Reduction, timeout: float | None, spent: float) -> Res
             return Result(Verdict.FALSE, f"kernel/{name}", kernel_parts=sizes)
     for number, size in enumerate(sizes):
         if number not in answers or answers[number][1].verdict is Verdict.UNKNOWN:
-            why = answers[number][1].reason if number in answers else "no time was left"
+            last = answers[number][1] if number in answers else None
+            why = "time ran out" if last is None or last.failure == "timeout" else last.reason
             reason = f"a kernel part of {size} variables is undecided: {why}"
             return Result(Verdict.UNKNOWN, "kernel", reason, kernel_parts=sizes)
     strategy = Strategy(

@@ -7,7 +7,7 @@ from typing import Any
 
 from qcsp_verify.cli.common import add_json_flag, notice, positive_number, say, say_json
 from qcsp_verify.cli.inputs import add_limit_flags, load_input
-from qcsp_verify.errors import InputError, QcspError
+from qcsp_verify.errors import InputError
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.formats import save
 from qcsp_verify.problem import Problem, Value
@@ -67,11 +67,9 @@ def _opening(problem: Problem, result: Result) -> dict[str, Value] | None:
     """Winning values of the outermost existentials: for a plain CSP, a solution."""
     if result.strategy is None or not problem.variables or problem.variables[0].universal:
         return None
-    try:
-        return result.strategy.start().assignment
-    except QcspError as error:
-        notice(f"no assignment: {error}")
+    if "depqbf" in result.method:  # it names no move, and finding one is a second search
         return None
+    return result.strategy.start().assignment
 
 
 def _describe(record: dict[str, Any], problem: Problem) -> None:

@@ -15,8 +15,11 @@ def surround(rng: Random, tractable: Problem, cores: Sequence[Problem], links: i
     connects the two without changing the truth value, which is that of all the parts together.
     """
     parts = [tractable, *cores]
-    owners = [number for number, part in enumerate(parts) for _ in part.variables]
-    rng.shuffle(owners)
+    # Whole blocks take turns: a universal inside a block could spoil its hidden ordering.
+    turns = [number for number, part in enumerate(parts) for _ in part.blocks]
+    rng.shuffle(turns)
+    blocks = [iter(part.blocks) for part in parts]
+    owners = [owner for owner in turns for _ in next(blocks[owner])]
     places = [[at for at, owner in enumerate(owners) if owner == n] for n in range(len(parts))]
     upcoming = [iter(part.variables) for part in parts]
     merged = [next(upcoming[owner]) for owner in owners]
