@@ -9,8 +9,8 @@ from pathlib import Path
 import cloudpickle
 import psutil
 import pytest
-from cluster_support import is_gone, running_cluster, wait_until
 
+from cluster_support import is_gone, running_cluster, wait_until
 from qcsp_verify.errors import InputError, QcspError, UnavailableError
 from qcsp_verify.execution import cluster as back_end
 from qcsp_verify.execution.pool import Task, run_tasks

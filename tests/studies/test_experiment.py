@@ -10,8 +10,8 @@ from collections import Counter
 
 import psutil
 import pytest
-from cluster_support import cluster, is_gone, wait_until  # noqa: F401
 
+from cluster_support import cluster, is_gone, wait_until  # noqa: F401
 from qcsp_verify import generate, load
 from qcsp_verify.studies.rows import COLUMNS
 from support import CASES, ROOT, expected

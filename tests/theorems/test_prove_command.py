@@ -1,8 +1,8 @@
 import json
 
 import pytest
-from cluster_support import running_cluster
 
+from cluster_support import running_cluster
 from qcsp_verify.cli.main import main
 from qcsp_verify.formats import load, loads
 from support import ROOT, cli, is_true

@@ -1,0 +1,69 @@
+import os
+import subprocess
+import sys
+import time
+
+import pytest
+
+from cluster_support import is_gone, wait_until
+from qcsp_verify import InputError
+from qcsp_verify.execution.journal import Journal, read_journal
+from qcsp_verify.execution.pool import Task, run_tasks
+from qcsp_verify.execution.worker import Worker, WorkerFailure
+from support import CASES
+
+
+def test_a_worker_is_kept_until_it_fails_and_takes_its_children_along():
+    with Worker() as worker:
+        first = worker.call(os.getpid, seconds=60)
+        sleeper = worker.call(lambda: subprocess.Popen(["sleep", "600"]).pid, seconds=60)
+        assert worker.call(os.getpid, seconds=60) == first != os.getpid()
+        with pytest.raises(WorkerFailure, match="no answer within"):
+            worker.call(time.sleep, 600, seconds=0.05)
+        wait_until(lambda: is_gone(first) and is_gone(sleeper), "the process group to end")
+        assert worker.call(pow, 2, 5, seconds=60) == 32
+
+
+def test_each_task_gets_its_own_ending():
+    def refuse():
+        raise InputError("no")
+
+    tasks = [
+        Task("crash", os.abort, ()),
+        Task("timeout", time.sleep, (600,), 0.1),
+        Task("error", refuse, ()),
+        Task("done", pow, (2, 5)),
+    ]
+    assert sorted((o.key, o.status) for o in run_tasks(tasks, jobs=2)) == sorted(
+        (task.key, task.key) for task in tasks
+    )
+
+
+def test_a_script_needs_no_main_guard(tmp_path):
+    script = tmp_path / "plain.py"
+    script.write_text(
+        "import sys, qcsp_verify as qv\n"
+        "print(qv.solve(qv.load(sys.argv[1]), engine='z3').verdict.value)\n"
+    )
+    command = [sys.executable, script, CASES / "paper-example-2.json"]
+    assert subprocess.check_output(command, text=True) == "true\n"
+
+
+def test_a_journal_refuses_a_second_writer_and_damage(tmp_path):
+    with Journal(tmp_path, "test/1", {"seed": 1}, {}) as journal:
+        journal.append({"key": "a"})
+        with pytest.raises(InputError, match="another run is writing"):
+            Journal(tmp_path, "test/1", {"seed": 1}, {})
+    with pytest.raises(InputError, match="the format is 'test/1', not 'test/2'"):
+        read_journal(tmp_path, "test/2")
+    with journal.path.open("a") as file:
+        file.write("junk\n")
+    with pytest.raises(InputError, match="line 3 is damaged"):
+        Journal(tmp_path, "test/1", {"seed": 1}, {})
+
+
+def test_a_journal_does_not_overwrite_a_strangers_file(tmp_path):
+    (tmp_path / "results.jsonl").write_text("my notes")
+    with pytest.raises(InputError, match="choose another folder"):
+        Journal(tmp_path, "test/1", {}, {})
+    assert (tmp_path / "results.jsonl").read_text() == "my notes"
