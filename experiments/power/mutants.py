@@ -47,7 +47,7 @@ def _mutants_of(module: str) -> Iterator[Mutant]:
         return " ".join(tree.code_for_node(node).split())
 
     for node in nodes(tree):
-        for kind, operator in mutation_operators:
+        for kind, _, operator in mutation_operators:
             for replacement in operator(node) if isinstance(node, kind) else ():
                 source = tree.deep_replace(node, replacement).code
                 if source not in seen and _compiles(source):
