@@ -20,7 +20,8 @@ from qcsp_verify.tractable.network import Network
 from qcsp_verify.tractable.set_tests import MIN_OF_MAX, NESTED, SetTest
 
 # One microstructure of the whole instance is built once, but its size is quadratic and its bit
-# sets are long. It pays when a variable's neighbours are a fair share of a modest instance.
+# sets are long. It pays when a variable has many neighbours, a fair share of a modest instance.
+_FEW_NEIGHBOURS = 3
 _MAX_SHARED_BITS = 2**15
 _SHARED_BITS_PER_NEIGHBOUR = 512
 
@@ -110,7 +111,8 @@ class WitnessFinder:
 
     def _scan_compatible_pairs(self, target: int, neighbours: Sequence[int]) -> Violation | None:
         network = self._network
-        if self._bits <= min(_MAX_SHARED_BITS, _SHARED_BITS_PER_NEIGHBOUR * len(neighbours)):
+        worth = min(_MAX_SHARED_BITS, _SHARED_BITS_PER_NEIGHBOUR * len(neighbours))
+        if len(neighbours) > _FEW_NEIGHBOURS and self._bits <= worth:
             graph = self._whole_microstructure
         else:
             graph = Microstructure(network, [*neighbours, target], remember=False)

@@ -1,18 +1,24 @@
 """The kernel: its truth value, its parts, and what ``auto`` makes of them."""
 
 from qcsp_verify.evidence import Verdict
+from qcsp_verify.formats import dumps, loads
 from qcsp_verify.harness.case import Case, NoAnswer, View
 from qcsp_verify.harness.stages.plays import expect_wins
 from qcsp_verify.solver import solve
 
 # Each play of a kernel strategy may call an oracle.
 _ALL_PLAYS_UP_TO = 8
+# A small kernel goes through its file, as it would to another solver.
+_WRITTEN_UP_TO = 200
 
 
 def check(case: Case) -> None:
     view = case.reduced
     with case.claim("the kernel has the same truth value") as claim:
-        whole, kernel = case.truth(), case.decide(case.reduction.kernel_problem())
+        exported = case.reduction.kernel_problem()
+        if len(exported.relations) <= _WRITTEN_UP_TO:
+            exported = loads(dumps(exported))
+        whole, kernel = case.truth(), case.decide(exported)
         claim.expect(whole is kernel, f"{whole.value} became {kernel.value}")
     if view is None or view.memberships["qmme-adjoint"].ordering is not None:
         return
