@@ -12,6 +12,7 @@ from struct import Struct
 from typing import NamedTuple
 
 from qcsp_verify.bits import full
+from qcsp_verify.errors import TooLargeError
 from qcsp_verify.limits import Budget
 from qcsp_verify.problem import Relation, Value
 
@@ -70,10 +71,14 @@ class Tables:
         if len(domains) > 2:
             if 0 not in cells:
                 return []
-            self._limits.check("domain_size", cells.count(1))
+            allowed = cells.count(1)
+            self._check_auxiliary(min(allowed, len(cells) - allowed))
             self._budget.spend(10 * len(cells))
             everything = product(*[range(domain.size) for domain in domains])
-            return [self._hide(domains, list(compress(everything, cells)))]
+            if allowed <= self._limits.domain_size:
+                return [self._hide(domains, list(compress(everything, cells)))]
+            forbidden = compress(everything, cells.translate(_FLIP))
+            return [self._exclude(domains, row) for row in forbidden]
         digits = cells[::-1].translate(_DIGITS)
         if len(domains) < 2:
             return int(digits, 2)
@@ -138,6 +143,15 @@ class Tables:
         columns[place] = satisfying
         return self._share(Relation(tuple(rows), tuple(columns)))
 
+    def _check_auxiliary(self, tuples: int) -> None:
+        try:
+            self._limits.check("domain_size", tuples)
+        except TooLargeError as error:
+            raise TooLargeError(
+                f"making this constraint binary takes a value for each of {tuples:,} tuples, "
+                f"{error}"
+            ) from None
+
     def _share(self, relation: Relation) -> Relation:
         return self._relations.setdefault(relation, relation)
 
@@ -152,7 +166,7 @@ class Tables:
 
     def _hide(self, domains: Sequence[Domain], tuples: Sequence[tuple[int, ...]]) -> Auxiliary:
         """The hidden-variable encoding: the auxiliary picks a tuple, and the scope must match."""
-        self._limits.check("domain_size", len(tuples))
+        self._check_auxiliary(len(tuples))
         if not tuples:
             return Auxiliary((), ())
         links, spellings = [], []

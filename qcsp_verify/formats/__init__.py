@@ -13,7 +13,7 @@ from qcsp_verify.building.assembly import placed, show
 from qcsp_verify.errors import InputError
 from qcsp_verify.formats.text import LineError, decode, first_line, read_bytes, unpack
 from qcsp_verify.limits import DEFAULT_LIMITS, Limits
-from qcsp_verify.problem import Problem
+from qcsp_verify.problem import Problem, require_problem
 
 __all__ = ["WRITABLE", "dumps", "load", "loads", "save", "source_name"]
 
@@ -47,6 +47,8 @@ def loads(
     text_or_bytes: str | bytes, *, source: str = "<text>", limits: Limits = DEFAULT_LIMITS
 ) -> Problem:
     """Read what a file would hold. ``source`` is what messages call it."""
+    if not isinstance(text_or_bytes, str | bytes):
+        raise InputError(f"expected text or bytes, not a {type(text_or_bytes).__name__}")
     try:
         limits.check("file_bytes", len(text_or_bytes))
         if isinstance(text_or_bytes, str):
@@ -58,6 +60,7 @@ def loads(
 
 def dumps(problem: Problem, format: str = "json") -> str:
     """The instance as ``"json"`` or ``"xcsp3"``. Reading the text gives an equal instance."""
+    require_problem(problem)
     if format == "json":
         from qcsp_verify.formats.json_writer import write_json
 

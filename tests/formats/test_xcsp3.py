@@ -4,6 +4,7 @@ import pytest
 
 from qcsp_verify.errors import InputError
 from qcsp_verify.formats import loads
+from qcsp_verify.limits import Limits
 from support import is_true
 
 FOUR = '<array id="x" size="[4]"> 0..2 </array>'
@@ -67,6 +68,14 @@ MEANINGS = [
         "<allDifferent><matrix> (x[0],x[1]) (x[2],x[3]) </matrix></allDifferent>",
         lambda a, b, c, d: a != b != d != c != a,
     ),
+    (
+        "<allDifferent><matrix> (add(x[0], 1),x[1]) (x[2],x[3]) </matrix></allDifferent>",
+        lambda a, b, c, d: a + 1 != b != d != c != a + 1,
+    ),
+    (
+        group("<allDifferent> %0 add(%...) </allDifferent>", "x[]"),
+        lambda a, b, c, d: a != b + c + d,
+    ),
     ("<allEqual> x[1..3] </allEqual>", lambda a, b, c, d: b == c == d),
     ('<ordered case="decreasing"> x[] </ordered>', lambda a, b, c, d: a >= b >= c >= d),
     (
@@ -121,6 +130,29 @@ def test_a_matrix_keeps_its_columns_across_cells_with_no_domain(xcsp3):
     variables = '<array id="m" size="[2][2]"><domain for="m[0][1] m[1][]"> 0 1 </domain></array>'
     problem = loads(xcsp3(variables, "<allDifferent><matrix> m[][] </matrix></allDifferent>"))
     assert list(problem.relations) == [(0, 2), (1, 2)]
+
+
+def test_an_array_copies_mixed_domains_cell_by_cell(xcsp3):
+    mixed = '<domain for="x[0]"> 1 </domain><domain for="x[2]"> 5 6 </domain>'
+    text = f'<array id="x" size="[3]">{mixed}</array><array id="y" size="[3]" as="x"/>'
+    copies = [(v.name, v.domain) for v in loads(xcsp3(text)).variables[2:]]
+    assert copies == [("y[0]", (1,)), ("y[2]", (5, 6))]
+    with pytest.raises(InputError, match="needs the size of that array"):
+        loads(xcsp3(text.replace('"[3]" as', '"[4]" as')))
+
+
+@pytest.mark.parametrize("rows", ["(x[0],x[1]", "(x[0],x[1]))", "(x[0],x[1]) x[2]"])
+def test_a_broken_matrix_is_refused(xcsp3, rows):
+    with pytest.raises(InputError, match="row"):
+        loads(xcsp3(FOUR, f"<allDifferent><matrix>{rows}</matrix></allDifferent>"))
+
+
+def test_a_loose_wide_expression_is_made_binary_by_what_it_forbids(xcsp3, solutions):
+    text = xcsp3(FOUR, "<intension> ne(add(x[0],x[1]),x[2]) </intension>")
+    wanted = {x for x in product(range(3), repeat=4) if x[0] + x[1] != x[2]}
+    assert solutions(loads(text, limits=Limits(domain_size=6))) == wanted
+    with pytest.raises(InputError, match="making this constraint binary takes a value for each"):
+        loads(text, limits=Limits(domain_size=5))
 
 
 def test_symbols_are_compared_by_name(xcsp3, solutions):

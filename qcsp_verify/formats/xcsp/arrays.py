@@ -72,12 +72,25 @@ class Variables:
         cells = self._cells(name, [range(size) for size in shape])
         if not element.children:
             element.leaf("type", "as", "size")
+            source = element.attributes.get("as", name)
+            if source != name and source in self._shapes and source not in self._uniform:
+                self._copy_domains(element, name, source)
+                return
             self.declared.update(dict.fromkeys(cells, (element, self._domain(element, symbolic))))
             return
         chosen, others = self._mixed_domains(element, name, symbolic)
         for cell in cells:
             if domain := chosen.get(cell, others):
                 self.declared[cell] = element, domain
+
+    def _copy_domains(self, element: Element, name: str, source: str) -> None:
+        """Cell by cell, from an array whose cells have different domains."""
+        if element.text or self._shapes[name] != self._shapes[source]:
+            raise InputError(f"as={show(source)} needs the size of that array, and no values")
+        axes = [range(size) for size in self._shapes[name]]
+        for cell, model in zip(self._cells(name, axes), self._cells(source, axes), strict=True):
+            if model in self.declared:
+                self.declared[cell] = element, self.declared[model][1]
 
     def _mixed_domains(
         self, array: Element, name: str, symbolic: bool

@@ -20,6 +20,7 @@ from qcsp_verify.formats.xcsp.syntax import (
     Term,
     integer,
     interval,
+    matrix_rows,
     parse_term,
     words,
 )
@@ -27,7 +28,8 @@ from qcsp_verify.formats.xcsp.tree import Element
 from qcsp_verify.problem import Value
 
 Fill = Callable[[str, str], str]
-"""Puts the arguments into a text. ``%...`` is joined by the second string."""
+"""Puts the arguments into a text. ``%...`` is joined by the second string, or inside
+parentheses by commas."""
 
 Template = Callable[[Fill], None]
 
@@ -174,7 +176,7 @@ class Constraints:
     def _matrix(self, text: str) -> Sequence[Sequence[str | None]]:
         if not text.startswith("("):
             return self._variables.grid(text)
-        rows = [self._variables.expand(row.replace(",", " ")) for row in self._rows(text)]
+        rows = [self._variables.expand(row) for row in matrix_rows(text, self._model.budget)]
         if len(set(map(len, rows))) > 1:
             raise InputError("the rows of the matrix have different lengths")
         return rows

@@ -83,6 +83,25 @@ def items(text: str, budget: Budget) -> list[str]:
     return [" ".join(pieces) for pieces in found]
 
 
+def matrix_rows(text: str, budget: Budget) -> list[str]:
+    """Each row of ``(a,add(b,1))(c,d)`` as a list with spaces between its items."""
+    budget.spend(20 * len(text))
+    rows: list[list[str]] = []
+    depth = 0
+    for piece in re.split(r"([(),])", text):
+        depth -= piece == ")"
+        if depth > 0:
+            rows[-1].append(" " if piece == "," and depth == 1 else piece)
+        elif piece == "(":
+            rows.append([])
+        elif depth < 0 or (piece != ")" and piece.strip()):
+            raise InputError(f"expected a row such as (x,y), not {show(piece.strip())}")
+        depth += piece == "("
+    if depth:
+        raise InputError("a row of the matrix is not closed")
+    return ["".join(row) for row in rows]
+
+
 class _Call:
     """An operator whose closing parenthesis has not come yet."""
 

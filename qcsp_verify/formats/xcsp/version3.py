@@ -142,7 +142,10 @@ class _Filler:
         def fill(text: str, separator: str) -> str:
             def argument(parameter: re.Match[str]) -> str:
                 if parameter[1] == "...":
-                    filling = separator.join(arguments[self.arity :])
+                    self._budget.spend(len(text))
+                    before = text[: parameter.start()]
+                    nested = before.count("(") > before.count(")")
+                    filling = ("," if nested else separator).join(arguments[self.arity :])
                 else:
                     filling = arguments[int(parameter[1])]
                 self._budget.spend(10 * len(filling) + 50)
