@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from qcsp_verify.bits import members
-from qcsp_verify.errors import InputError
 from qcsp_verify.evidence import CLASS_NAMES, Membership, Obstacle, Precedence, Removal
 from qcsp_verify.play import Strategy
-from qcsp_verify.problem import Problem, Value
+from qcsp_verify.problem import Problem, Value, require_problem
 from qcsp_verify.tractable.classes import membership
 from qcsp_verify.tractable.network import Network
 from qcsp_verify.tractable.reduction import Reduction
@@ -86,13 +85,6 @@ def classify(problem: Problem, *, raw: bool = False) -> Classification:
     }
     classes = {name: _result(network, membership(network, name), raw) for name in CLASS_NAMES}
     return Classification(False, domains, classes, removals)
-
-
-def require_problem(problem: object) -> None:
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"expected a Problem from load() or build(), not a {type(problem).__name__}"
-        )
 
 
 def _result(network: Network, found: Membership, raw: bool) -> ClassResult:

@@ -19,3 +19,8 @@ class UnavailableError(QcspError):
 
 class UndecidedError(QcspError):
     """An oracle ran out of time or gave up where an answer was needed."""
+
+
+def require_seconds(timeout: object) -> None:
+    if not isinstance(timeout, int | float) or not 0 < timeout < float("inf"):
+        raise InputError(f"the timeout must be a number of seconds above zero, not {timeout!r}")

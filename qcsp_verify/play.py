@@ -31,7 +31,9 @@ class Strategy:
 
     def play(self, universals: Mapping[str, Value] | None = None) -> dict[str, Value]:
         """Every variable's value, given every universal's."""
-        universals = universals or {}
+        universals = {} if universals is None else universals
+        if not isinstance(universals, Mapping):
+            raise InputError("expected a mapping from each universal's name to its value")
         needed = [v.name for v in self._problem.variables if v.universal]
         if extra := universals.keys() - set(needed):
             raise InputError(f"{min(extra, key=repr)!r} is not a universal variable")

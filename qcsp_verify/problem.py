@@ -220,6 +220,12 @@ class Problem:
         return Problem(variables, relations, unary, name=self.name)
 
 
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        kind = type(problem).__name__
+        raise InputError(f"expected a Problem from load() or build(), not a {kind}")
+
+
 def _select(relation: Relation, rows: Sequence[int], columns: Sequence[int]) -> Relation:
     fewer_rows = Relation.from_rows([relation.rows[a] for a in rows], len(relation.columns))
     return Relation.from_rows([fewer_rows.columns[b] for b in columns], len(rows)).transposed()

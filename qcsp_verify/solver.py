@@ -8,11 +8,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from qcsp_verify.classification import require_problem
-from qcsp_verify.errors import InputError
+from qcsp_verify.errors import InputError, require_seconds
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.play import Strategy
-from qcsp_verify.problem import Problem
+from qcsp_verify.problem import Problem, require_problem
 from qcsp_verify.tractable.reduction import Reduction
 
 ENGINES = ("auto", "tractable", "z3", "pysat", "brute", "depqbf")
@@ -53,8 +52,8 @@ def solve(problem: Problem, *, engine: str = "auto", timeout: float | None = Non
     require_problem(problem)
     if engine not in ENGINES:
         raise InputError(f"unknown engine {engine!r}; choose from {', '.join(ENGINES)}")
-    if timeout is not None and not timeout > 0:
-        raise InputError(f"the timeout must be above zero, not {timeout!r}")
+    if timeout is not None:
+        require_seconds(timeout)
     if engine not in ("auto", "tractable"):
         return _by_oracle(problem, engine, timeout)
     start = time.monotonic()

@@ -3,9 +3,13 @@
 import argparse
 import json
 import math
+import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
+
+from qcsp_verify.errors import InputError
 
 
 def printable(text: str) -> str:
@@ -25,6 +29,18 @@ def notice(text: str) -> None:
 
 def say_json(record: Mapping[str, Any]) -> None:
     print(json.dumps(record), flush=True)
+
+
+def refuse_overwriting(inputs: Iterable[str], *outputs: Path | str | None) -> None:
+    """No output may be an input, or another output."""
+    taken = {os.path.realpath(path): "the instance" for path in inputs}
+    for output in outputs:
+        if output is None or output == "-":
+            continue
+        target = os.path.realpath(output)
+        if target in taken:
+            raise InputError(f"{output}: writing here would overwrite {taken[target]}")
+        taken[target] = "another output"
 
 
 def positive_int(text: str) -> int:

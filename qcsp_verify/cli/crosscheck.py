@@ -4,6 +4,7 @@ import argparse
 import signal
 import sys
 from collections.abc import Callable
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from qcsp_verify.cli.common import (
     notice,
     positive_int,
     positive_number,
+    refuse_overwriting,
     say,
     say_json,
 )
@@ -25,16 +27,18 @@ from qcsp_verify.cli.flags import (
 from qcsp_verify.cli.inputs import add_limit_flags, limits_from
 from qcsp_verify.cli.progress import progress
 from qcsp_verify.errors import InputError
-from qcsp_verify.execution.journal import read_journal
+from qcsp_verify.execution.journal import FILE_NAME, read_journal
 from qcsp_verify.formats.text import read_bytes
 from qcsp_verify.generators import family_size
-from qcsp_verify.harness.campaign import DEFAULT_FOLDER, FORMAT, Campaign, Record, Run
+from qcsp_verify.harness.campaign import FORMAT, Campaign, Record, Run
 from qcsp_verify.harness.failures import found_by_solver_stage
 from qcsp_verify.harness.junit import write_junit
 from qcsp_verify.harness.report import Check
 from qcsp_verify.harness.sources import STDIN, Batch, Content, find_files, read_file
-from qcsp_verify.harness.summary import Summary
+from qcsp_verify.harness.summary import Summary, require_records
+from qcsp_verify.limits import Limits
 
+_MEGABYTES = 4096
 _FILES_LISTED = 100
 _PROBLEMS_LISTED = 20
 _QUESTIONS_PER_INSTANCE = 50
@@ -57,7 +61,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--instance-timeout", **seconds, help="limit on one instance (default 50 timeouts + 60)")
     add("--shrink-timeout", **seconds, default=120.0, help="limit on one shrink (default 120)")
-    add("--memory-limit", type=positive_int, default=4096, metavar="MB", help="default 4096 a job")
+    add(
+        "--memory-limit",
+        type=positive_int,
+        default=_MEGABYTES,
+        metavar="MB",
+        help="default 4096 a job",
+    )
     add_json_flag(parser)
     add_family_flags(parser)
     add_limit_flags(parser)
@@ -68,7 +78,11 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.paths or arguments.generate or arguments.family or arguments.time_budget:
             raise InputError("--show checks nothing, so it takes no instances")
         header, records = read_journal(arguments.show, FORMAT)
-        stages, planned = header["identity"]["stages"], header["about"]["planned"]
+        require_records(arguments.show / FILE_NAME, records)
+        stages, planned = (
+            header["identity"].get("stages", ()),
+            header.get("about", {}).get("planned"),
+        )
         return _report(Summary(records.values(), stages, planned), arguments)
     campaign = _campaign(arguments)
     # A CI system cancels with SIGTERM. It gets the same orderly end as Ctrl-C.
@@ -91,13 +105,21 @@ def run(arguments: argparse.Namespace) -> int:
 def _campaign(arguments: argparse.Namespace) -> Campaign:
     options = check_options(arguments, runs_here=arguments.scheduler is None)
     limits = limits_from(arguments)
-    paths, skipped = find_files(arguments.paths, arguments.out or DEFAULT_FOLDER)
+    paths, skipped = find_files(arguments.paths, arguments.out)
+    if arguments.junit:
+        refuse_overwriting(paths, arguments.junit)
+        # Finds an unwritable place before the work, and leaves no stale report if it is cut short.
+        write_junit(Summary([], (), None), arguments.junit)
     if skipped:
-        notice(f"passed over {len(skipped)} file(s) that are not instances, such as {skipped[0]}")
+        notice(
+            f"passed over {len(skipped)} file(s) that are no instances or hidden, like {skipped[0]}"
+        )
     if options.solver is None and any(map(found_by_solver_stage, paths)):
         notice("warning: these failures were another solver's; without --solver it is not tested")
     files: list[str | Content] = []
     for path in paths:
+        if path == "-" and sys.stdin is None:
+            raise InputError("standard input is closed")
         if path == "-":
             files.append(Content(STDIN, read_bytes(sys.stdin.buffer, limits), limits))
         else:  # a pipe can be read only once
@@ -108,7 +130,7 @@ def _campaign(arguments: argparse.Namespace) -> Campaign:
     return Campaign(
         files=files,
         batch=batch,
-        options=options,
+        options=replace(options, limit_flags=_limit_flags(arguments)),
         limits=limits,
         out=arguments.out,
         instance_seconds=arguments.instance_timeout
@@ -118,6 +140,16 @@ def _campaign(arguments: argparse.Namespace) -> Campaign:
         budget=arguments.time_budget,
         jobs=arguments.jobs,
         scheduler=arguments.scheduler,
+    )
+
+
+def _limit_flags(arguments: argparse.Namespace) -> tuple[str, ...]:
+    defaults = {f"max_{limit}": value for limit, value in asdict(Limits()).items()}
+    defaults |= {"memory_limit": _MEGABYTES, "instance_timeout": None}
+    return tuple(
+        f"--{name.replace('_', '-')}={getattr(arguments, name)}"
+        for name, default in defaults.items()
+        if getattr(arguments, name) != default
     )
 
 

@@ -3,6 +3,7 @@
 import argparse
 import sys
 
+from qcsp_verify.cli.common import refuse_overwriting
 from qcsp_verify.cli.inputs import add_limit_flags, load_input
 from qcsp_verify.formats import WRITABLE, dumps
 
@@ -19,6 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    refuse_overwriting([arguments.file], arguments.output)
     problem = load_input(arguments.file, arguments)
     if arguments.to in WRITABLE:
         text = dumps(problem, arguments.to)

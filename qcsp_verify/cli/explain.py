@@ -3,9 +3,8 @@
 import argparse
 from pathlib import Path
 
-from qcsp_verify.cli.common import add_json_flag, positive_number, say, say_json
+from qcsp_verify.cli.common import add_json_flag, positive_number, refuse_overwriting, say, say_json
 from qcsp_verify.cli.inputs import add_limit_flags, load_input
-from qcsp_verify.errors import InputError
 from qcsp_verify.explanation import as_html, as_text, explain
 from qcsp_verify.formats import source_name
 
@@ -23,8 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     page: Path | None = arguments.html
     problem = load_input(arguments.file, arguments)
-    if page and page.exists() and arguments.file != "-" and page.samefile(arguments.file):
-        raise InputError(f"{page}: writing here would overwrite the instance")
+    refuse_overwriting([arguments.file], page)
     found = explain(problem, timeout=arguments.timeout)
     # The page comes first, so that a pager which closes the pipe cannot cost it.
     if page:

@@ -21,7 +21,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o",
         "--out",
-        type=Path,
         metavar="OUT",
         help="a file for one instance, a folder for several (default: standard output)",
     )
@@ -34,10 +33,10 @@ def run(arguments: argparse.Namespace) -> int:
     count = arguments.count or (1 if size is None else max(1, size - first))
     if size is not None and first + count > size:
         raise InputError(f"there are only {size} instances of this size")
-    out: Path | None = arguments.out
+    out = None if arguments.out is None else Path(arguments.out)
     if out is None and count > 1:
         raise InputError(f"{count} instances need a folder: add --out DIR")
-    folder = out is not None and (count > 1 or out.is_dir())
+    folder = out is not None and (count > 1 or out.is_dir() or arguments.out.endswith("/"))
     if out is not None and folder:
         out.mkdir(parents=True, exist_ok=True)
     for index in range(first, first + count):

@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from qcsp_verify.cli.common import notice, positive_number
+from qcsp_verify.cli.common import notice, positive_number, refuse_overwriting
 from qcsp_verify.cli.flags import add_check_flags, check_options
 from qcsp_verify.cli.inputs import add_limit_flags, load_input
 from qcsp_verify.errors import InputError
@@ -27,8 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     options = check_options(arguments)
-    if arguments.out and arguments.out.resolve() == Path(arguments.file).resolve():
-        raise InputError(f"{arguments.out}: writing here would overwrite the instance")
+    refuse_overwriting([arguments.file], arguments.out)
     problem = load_input(arguments.file, arguments)
     report = run_stages(problem, options)
     hangs = [c for c in report.checks if c.stage == "solver" and c.outcome == "timeout"]

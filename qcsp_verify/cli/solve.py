@@ -5,9 +5,15 @@ import json
 from pathlib import Path
 from typing import Any
 
-from qcsp_verify.cli.common import add_json_flag, notice, positive_number, say, say_json
+from qcsp_verify.cli.common import (
+    add_json_flag,
+    notice,
+    positive_number,
+    refuse_overwriting,
+    say,
+    say_json,
+)
 from qcsp_verify.cli.inputs import add_limit_flags, load_input
-from qcsp_verify.errors import InputError
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.formats import save
 from qcsp_verify.problem import Problem, Value
@@ -35,9 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    for output in filter(None, [arguments.certificate, arguments.kernel]):
-        if output.resolve() == Path(arguments.file).resolve():
-            raise InputError(f"{output}: writing here would overwrite the instance")
+    refuse_overwriting([arguments.file], arguments.certificate, arguments.kernel)
     problem = load_input(arguments.file, arguments)
     if arguments.kernel:
         save(kernel(problem), arguments.kernel)

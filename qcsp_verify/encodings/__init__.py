@@ -2,7 +2,7 @@
 
 from qcsp_verify.encodings import qcir, qdimacs, smtlib
 from qcsp_verify.errors import InputError
-from qcsp_verify.problem import Problem
+from qcsp_verify.problem import Problem, require_problem
 
 __all__ = ["ENCODINGS", "encode"]
 
@@ -12,6 +12,7 @@ ENCODINGS = tuple(_WRITERS)
 
 def encode(problem: Problem, encoding: str) -> str:
     """A formula in ASCII that is true, or satisfiable, exactly when the instance is true."""
+    require_problem(problem)
     if encoding not in _WRITERS:
         raise InputError(f"unknown encoding {encoding!r}: choose from {', '.join(ENCODINGS)}")
     text: str = _WRITERS[encoding].write(problem)

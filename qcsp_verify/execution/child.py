@@ -7,12 +7,21 @@ from multiprocessing.connection import Connection
 
 from qcsp_verify.errors import QcspError
 
+_to_parent: list[Connection] = []
+
+
+def checkpoint(value: object) -> None:
+    """Leave a partial result with the parent, which keeps the last one if this call then fails."""
+    for connection in _to_parent:
+        connection.send_bytes(pickle.dumps(("checkpoint", value)))
+
 
 def serve(descriptor: int) -> None:
     """Answer calls until the parent closes the connection."""
     os.set_inheritable(descriptor, False)
     connection = Connection(descriptor)
-    connection.send_bytes(b"ready")
+    _to_parent.append(connection)
+    connection.send_bytes(pickle.dumps(("value", "ready")))
     while True:
         try:
             request = connection.recv_bytes()

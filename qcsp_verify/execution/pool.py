@@ -12,6 +12,8 @@ from typing import Any, Literal, NamedTuple
 from qcsp_verify.errors import QcspError
 from qcsp_verify.execution.worker import Worker, WorkerFailure
 
+_LONGEST_WAIT = 3600  # the system's timers overflow on a huge budget
+
 
 class Task(NamedTuple):
     """A call that needs nothing but its arguments, so that it can run on any machine."""
@@ -24,8 +26,9 @@ class Task(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """``value`` is the task's result when it is done; otherwise ``detail`` says what happened.
+    """``value`` is the task's result when it is done.
 
+    Otherwise it is the last checkpoint, if any, and ``detail`` says what happened.
     The status ``error`` means that the task raised a ``QcspError``.
     """
 
@@ -44,7 +47,8 @@ def perform(worker: Worker, task: Task) -> Outcome:
             task.function, *task.arguments, seconds=task.seconds, megabytes=task.megabytes
         )
     except WorkerFailure as failure:
-        return Outcome(task.key, failure.kind, None, failure.detail, time.monotonic() - start)
+        seconds = time.monotonic() - start
+        return Outcome(task.key, failure.kind, failure.partial, failure.detail, seconds)
     except QcspError as error:
         return Outcome(task.key, "error", None, str(error), time.monotonic() - start)
     return Outcome(task.key, "done", value, "", time.monotonic() - start)
@@ -93,7 +97,7 @@ def _run_here(
                 running.add(threads.submit(on_idle_worker, task))
             if not running:
                 return
-            left = None if deadline is None else deadline - time.monotonic()
+            left = None if deadline is None else min(deadline - time.monotonic(), _LONGEST_WAIT)
             finished, running = wait(running, left, FIRST_COMPLETED)
             for future in finished:
                 yield future.result()

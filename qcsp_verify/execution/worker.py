@@ -24,6 +24,9 @@ from pathlib import Path
 from typing import Any, Literal, TypeVar, cast
 
 import cloudpickle
+import psutil
+
+from qcsp_verify.execution import sweep
 
 T = TypeVar("T")
 FailureKind = Literal["timeout", "memory", "crash"]
@@ -34,18 +37,19 @@ _BOOT = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
     "from qcsp_verify.execution.child import serve; serve(int(sys.argv[2]))"
 )
-# The read returns when the parent says so or dies, even by SIGKILL. A thread in the child could
-# not do this job, because a native solver may never release the interpreter lock.
-_WATCHDOG = 'read -r _; kill -s KILL -- "-$1"; rm -rf -- "$2"'
+# The read fails when the parent dies, even by SIGKILL, and then the sweep runs. A thread in the
+# child could not do this, because a native solver may never release the interpreter lock.
+_WATCHDOG = 'read -r _ || exec "$@"'
 
 
 class WorkerFailure(Exception):
-    """A call gave no result."""
+    """A call gave no result. ``partial`` is the value of its last ``checkpoint``."""
 
-    def __init__(self, kind: FailureKind, detail: str) -> None:
+    def __init__(self, kind: FailureKind, detail: str, partial: Any = None) -> None:
         super().__init__(kind, detail)
         self.kind = kind
         self.detail = detail
+        self.partial = partial
 
     def __str__(self) -> str:
         return self.detail
@@ -86,7 +90,7 @@ class Worker:
                 self._receive(self._child, _START_SECONDS, None)
             with suppress(OSError):  # a dead child is reported by the read that follows
                 self._child.connection.send_bytes(request)
-            kind, value = pickle.loads(self._receive(self._child, seconds, megabytes))
+            kind, value, partial = self._receive(self._child, seconds, megabytes)
         except BaseException:
             self.close(grace=0)
             raise
@@ -94,7 +98,7 @@ class Worker:
             return cast(T, value)
         if kind == "error":
             raise value
-        raise WorkerFailure(kind, value)
+        raise WorkerFailure(kind, value, partial)
 
     def close(self, grace: float = 1.0) -> None:
         """End the child and everything it started, after ``grace`` seconds to leave by itself."""
@@ -102,23 +106,31 @@ class Worker:
         if child is not None:
             child.end(grace)
 
-    def _receive(self, child: _Child, seconds: float | None, megabytes: float | None) -> bytes:
+    def _receive(
+        self, child: _Child, seconds: float | None, megabytes: float | None
+    ) -> tuple[Any, Any, Any]:
+        """The kind of reply, its value, and the last checkpoint before it."""
         deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
-        while not child.connection.poll(max(0, min(_POLL_SECONDS, deadline - time.monotonic()))):
-            if self._cancelled is not None and self._cancelled.is_set():
-                raise WorkerFailure("timeout", "cancelled")
-            if time.monotonic() >= deadline:
-                raise WorkerFailure("timeout", f"no answer within {seconds:.3g} s")
-            if megabytes is not None and child.megabytes() > megabytes:
-                raise WorkerFailure("memory", f"used more than {megabytes:g} MB")
-        try:
-            return child.connection.recv_bytes()
-        except (EOFError, OSError):
-            raise WorkerFailure("crash", child.last_words()) from None
+        partial = None
+        while True:
+            if child.connection.poll(max(0, min(_POLL_SECONDS, deadline - time.monotonic()))):
+                try:
+                    kind, value = pickle.loads(child.connection.recv_bytes())
+                except (EOFError, OSError):
+                    raise WorkerFailure("crash", child.last_words(), partial) from None
+                if kind != "checkpoint":
+                    return kind, value, partial
+                partial = value
+            elif self._cancelled is not None and self._cancelled.is_set():
+                raise WorkerFailure("timeout", "cancelled", partial)
+            elif time.monotonic() >= deadline:
+                raise WorkerFailure("timeout", f"no answer within {seconds:.3g} s", partial)
+            elif megabytes is not None and child.megabytes() > megabytes:
+                raise WorkerFailure("memory", f"used more than {megabytes:g} MB", partial)
 
 
 class _Child:
-    """One process group, its scratch folder and its watchdog."""
+    """One worker process, its scratch folder and its watchdog."""
 
     def __init__(self) -> None:
         self.scratch = Path(tempfile.mkdtemp(prefix="qcsp-verify-"))
@@ -134,18 +146,16 @@ class _Child:
                 env={**os.environ, "TMPDIR": str(self.scratch)},
                 start_new_session=True,
             )
+        clean_up = [sys.executable, "-P", sweep.__file__, str(self.process.pid), str(self.scratch)]
         self.watchdog = subprocess.Popen(
-            ["/bin/sh", "-c", _WATCHDOG, "watchdog", str(self.process.pid), str(self.scratch)],
+            ["/bin/sh", "-c", _WATCHDOG, "watchdog", *clean_up],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
-            env={"PATH": os.defpath},
             start_new_session=True,
         )
 
     def megabytes(self) -> float:
-        import psutil
-
         total = 0
         with suppress(psutil.Error):
             root = psutil.Process(self.process.pid)
@@ -170,7 +180,6 @@ class _Child:
         self.connection.close()
         with suppress(subprocess.TimeoutExpired):
             self.process.wait(grace)
-        with suppress(OSError):
-            os.killpg(self.process.pid, signal.SIGKILL)
+        sweep.sweep(self.process.pid, str(self.scratch))
         self.watchdog.communicate(b"\n")
         self.process.wait()

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import json
 import math
+import os
+import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import asdict, dataclass
+from functools import cache
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -14,12 +17,13 @@ from typing import Any
 from qcsp_verify import __version__
 from qcsp_verify.errors import InputError
 from qcsp_verify.evidence import Verdict
+from qcsp_verify.execution.child import checkpoint
 from qcsp_verify.execution.environment import hardware, versions
 from qcsp_verify.execution.journal import Journal
 from qcsp_verify.execution.pool import Outcome, Task, run_tasks
 from qcsp_verify.formats import dumps
 from qcsp_verify.harness import failures
-from qcsp_verify.harness.case import NoAnswer
+from qcsp_verify.harness.case import Case, NoAnswer
 from qcsp_verify.harness.crosscheck import run_stages
 from qcsp_verify.harness.options import Options
 from qcsp_verify.harness.report import Check, Report
@@ -33,6 +37,7 @@ from qcsp_verify.harness.sources import (
     read_file,
 )
 from qcsp_verify.harness.subject import Program
+from qcsp_verify.harness.summary import require_records
 from qcsp_verify.limits import Limits
 
 FORMAT = "qcsp-campaign/1"
@@ -64,6 +69,14 @@ class Campaign:
         size = 0 if self.batch is None else self.batch.size
         return None if size is None else len(self.files) + size
 
+    def solver_files(self) -> dict[str, str | None]:
+        solver = self.options.solver
+        paths = solver.files() if isinstance(solver, Program) else []
+        return {os.path.basename(p): file_digest(p) for p in paths if os.path.getsize(p)}
+
+    def failure_folder(self, name: str) -> Path:
+        return (self.out or DEFAULT_FOLDER) / FAILURES / name
+
     def identity(self) -> dict[str, Any]:
         """What decides the results. The job count, the budget and the scheduler do not."""
         solver = self.options.solver
@@ -77,9 +90,7 @@ class Campaign:
             "timeout": [self.options.timeout, self.instance_seconds],
             "stages": self.options.stages,
             "oracles": self.options.oracles,
-            "solver": [solver.command, solver.format, solver.fingerprint()]
-            if isinstance(solver, Program)
-            else None,
+            "solver": [solver.command, solver.format] if isinstance(solver, Program) else None,
             "limits": [asdict(self.limits), self.megabytes],
         }
 
@@ -97,10 +108,18 @@ class Run:
     def __enter__(self) -> Run:
         campaign = self.campaign
         if campaign.out is not None:
-            about = {"versions": versions(), "hardware": hardware(), "planned": campaign.planned}
+            about: dict[str, Any] = {
+                "versions": versions(),
+                "hardware": hardware(),
+                "planned": campaign.planned,
+            }
+            about["solver files"] = campaign.solver_files()
             journal = Journal(campaign.out, FORMAT, campaign.identity(), about)
-            self._journal = self._stack.enter_context(journal)
-            self.records = journal.records
+            with ExitStack() as stack:
+                self._journal = stack.enter_context(journal)
+                _refuse_another_solver(journal, campaign.solver_files())
+                self.records = require_records(journal.path, journal.records)
+                self._stack = stack.pop_all()
             self.resumed = len(self.records)
         return self
 
@@ -111,10 +130,16 @@ class Run:
         """Cross-check the instances that have no record yet."""
         campaign = self.campaign
         started: dict[str, tuple[int, Source]] = {}
+        # An endless batch has no instance to report as unchecked, so what has started must finish.
+        # Killing it at the deadline would hide a hang.
+        endless = campaign.planned is None
+        deadline = time.monotonic() + (campaign.budget or math.inf)
 
         def tasks() -> Iterator[Task]:
             for number, entry in enumerate(chain(campaign.files, campaign.batch or ())):
                 key = entry if isinstance(entry, str) else entry.key
+                if endless and number >= len(campaign.files) and time.monotonic() > deadline:
+                    return
                 if key in self.records:
                     continue
                 try:
@@ -126,7 +151,7 @@ class Run:
                 arguments = source, campaign.options
                 yield Task(key, _check, arguments, campaign.instance_seconds, campaign.megabytes)
 
-        with closing(self._run(tasks(), campaign.budget)) as outcomes:
+        with closing(self._run(tasks(), None if endless else campaign.budget)) as outcomes:
             for outcome in outcomes:
                 on_record(self._store(self._checked(outcome, *started.pop(outcome.key))))
 
@@ -143,7 +168,7 @@ class Run:
             for record in self.unshrunk():
                 arguments = (
                     self._source(record["number"]),
-                    Path(record["folder"]),
+                    campaign.failure_folder(Path(record["folder"]).name),
                     campaign.options,
                     _first_failure(record),
                     seconds,
@@ -179,14 +204,14 @@ class Run:
         key, options = outcome.key, self.campaign.options
         if outcome.status == "error":
             return _unreadable(key, number, outcome.detail)
-        result, original = outcome.value or (_no_result(outcome), None)
+        result, original = outcome.value if outcome.status == "done" else _cut_short(outcome)
         record = {"key": key, "file": key, "number": number, **result}
         record["seconds"] = round(outcome.seconds, 3)
         if record["status"] != "agreed":
             record["replay"] = failures.replay_command(source.replay_words(), options)
         if record["status"] in ("disagreed", "crashed"):
             name = failures.folder_name(key, f"{original} {options.flags()}")
-            folder = (self.campaign.out or DEFAULT_FOLDER) / FAILURES / name
+            folder = self.campaign.failure_folder(name)
             record["folder"] = str(folder)
             if original is not None:
                 files = failures.first_files(folder, key, original, options, _first_failure(record))
@@ -194,8 +219,8 @@ class Run:
         return record
 
     def _studied(self, outcome: Outcome) -> Record:
-        record = dict(self.records[outcome.key])
-        folder = Path(record["folder"])
+        folder = self.campaign.failure_folder(Path(self.records[outcome.key]["folder"]).name)
+        record = self.records[outcome.key] | {"folder": str(folder)}
         if outcome.status != "done":
             return record | {"shrunk": {"error": outcome.detail}}
         failures.write_files(folder, outcome.value)
@@ -213,9 +238,15 @@ class Run:
 def _check(source: Source, options: Options) -> tuple[Record, str | None]:
     """In a worker: the result, and for a failure the instance as JSON."""
     problem = source.load()
-    report = run_stages(problem, options)
+    original = cache(lambda: dumps(problem))
+
+    def watch(case: Case) -> None:
+        failed = any(check.status in ("disagreed", "crashed") for check in case.checks)
+        checkpoint((case.stage, case.checks, original() if failed else None))
+
+    report = run_stages(problem, options, watch)
     result = report.to_json() | {"notices": list(problem.notices)}
-    return result, dumps(problem) if report.failures else None
+    return result, original() if report.failures else None
 
 
 def _study(
@@ -224,11 +255,25 @@ def _study(
     return failures.study(folder, source.key, source.load(), options, failure, seconds)
 
 
-def _no_result(outcome: Outcome) -> Record:
-    """The record of an instance whose worker died or was killed."""
+def _cut_short(outcome: Outcome) -> tuple[Record, str | None]:
+    """What ``_check`` had found when its worker died or was killed."""
+    stage, checks, original = outcome.value or (failures.WORKER_STAGE, [], None)
+    if outcome.status == "crash":
+        stage = failures.WORKER_STAGE
     ending = NoAnswer(outcome.status, outcome.detail).outcome
-    check = Check(failures.WORKER_STAGE, "the worker finishes the instance", ending, outcome.detail)
-    return Report((check,), {}, Verdict.UNKNOWN, None, certified=False, confirmed=False).to_json()
+    last = Check(stage, "the worker finishes the instance", ending, outcome.detail)
+    report = Report((*checks, last), {}, Verdict.UNKNOWN, None, certified=False, confirmed=False)
+    return report.to_json(), original
+
+
+def _refuse_another_solver(journal: Journal, files: dict[str, str | None]) -> None:
+    """Only the files that were there at the start count: the solver may have written others."""
+    for name, digest in journal.header["about"].get("solver files", {}).items():
+        if files.get(name) != digest:
+            raise InputError(
+                f"{journal.path}: these results are from a different campaign (the solver's file "
+                f"{name} has changed); choose another folder"
+            )
 
 
 def _unreadable(key: str, number: int, message: str) -> Record:

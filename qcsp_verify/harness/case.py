@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from math import prod
@@ -66,7 +66,8 @@ def verdict_of(name: str, answer: Answer) -> Verdict:
 
 
 class Case:
-    def __init__(self, problem: Problem, options: Options) -> None:
+    def __init__(self, problem: Problem, options: Options, watch: Callable[[Case], None]) -> None:
+        self._watch = watch
         self.problem = problem
         self.options = options
         self.stage = ""
@@ -96,6 +97,8 @@ class Case:
             outcome, detail = "crashed", traceback.format_exc().strip()
         if claim.tested or outcome != "agreed":
             self.checks.append(Check(self.stage, text, outcome, detail))
+        if outcome in ("disagreed", "crashed"):
+            self._watch(self)
 
     @cached_property
     def polynomial(self) -> Result:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 
-from qcsp_verify.classification import require_problem
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.harness.case import Case
 from qcsp_verify.harness.options import DEFAULT_TIMEOUT, Options, make_options
@@ -19,7 +18,7 @@ from qcsp_verify.harness.stages import (
 )
 from qcsp_verify.harness.stages.plays import all_visible
 from qcsp_verify.harness.subject import Program
-from qcsp_verify.problem import Problem
+from qcsp_verify.problem import Problem, require_problem
 
 _STAGES: dict[str, Callable[[Case], None]] = {
     "verdict": verdict.check_verdict,
@@ -57,10 +56,14 @@ def crosscheck(
     return run_stages(problem, options)
 
 
-def run_stages(problem: Problem, options: Options) -> Report:
-    case = Case(all_visible(problem), options)
+def run_stages(
+    problem: Problem, options: Options, watch: Callable[[Case], None] = lambda case: None
+) -> Report:
+    """``watch`` is called as each stage starts, and at each disagreement or crash."""
+    case = Case(all_visible(problem), options, watch)
     for stage in options.stages:
         case.stage = stage
+        watch(case)
         with case.claim("the stage runs to its end"):
             _STAGES[stage](case)
     answers = {name: answer.verdict for name, answer in case.answers.items()}

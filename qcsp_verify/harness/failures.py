@@ -115,9 +115,7 @@ def _opinions(problem: Problem, options: Options, failure: Check) -> dict[str, A
     opinions: dict[str, Any] = {"variables": len(problem.variables)}
     if failure.stage == WORKER_STAGE:
         return opinions
-    stages = tuple(
-        dict.fromkeys(["verdict", failure.stage, *(["solver"] if options.solver else [])])
-    )
+    stages = tuple(dict.fromkeys(["verdict", failure.stage]))
     report = run_stages(problem, replace(options, stages=stages))
     answers = dict(report.answers)
     if "brute" not in answers:

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from qcsp_verify.errors import InputError
+from qcsp_verify.errors import InputError, require_seconds
 from qcsp_verify.harness.subject import Function, Program
 from qcsp_verify.oracles import available, oracle
 from qcsp_verify.problem import Problem
@@ -31,6 +30,8 @@ class Options:
     stages: tuple[str, ...]
     oracles: tuple[str, ...]
     solver: Program | Function | None
+    limit_flags: tuple[str, ...] = ()
+    """The command's own limits, which a replay needs as well."""
 
     def flags(self) -> list[str]:
         """The command-line words that give these options again."""
@@ -43,7 +44,7 @@ class Options:
             words += ["--oracles", ",".join(self.oracles)]
         if isinstance(self.solver, Program):
             words += ["--solver", self.solver.command, "--solver-format", self.solver.format]
-        return words
+        return [*words, *self.limit_flags]
 
 
 def make_options(
@@ -54,8 +55,7 @@ def make_options(
     solver: str | Callable[[Problem], object] | None = None,
     solver_format: str = "json",
 ) -> Options:
-    if not 0 < timeout < math.inf:
-        raise InputError(f"the timeout must be above zero, not {timeout!r}")
+    require_seconds(timeout)
     subject: Program | Function | None = None
     if isinstance(solver, str):
         subject = Program(solver, solver_format)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import count
@@ -11,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from qcsp_verify.errors import InputError
-from qcsp_verify.execution.journal import FILE_NAME
 from qcsp_verify.formats import loads
 from qcsp_verify.formats.text import read_bytes
 from qcsp_verify.generators import generate
@@ -22,6 +22,8 @@ STDIN = "<stdin>"
 FAILURES = "failures"
 RECORD, ORIGINAL, SHRUNK = "failure.json", "original.json", "shrunk.json"
 
+_BESIDE_A_FAILURE = re.compile(r"failure\.json|replay\.txt|(original|shrunk)\.(qdimacs|qcir|smt2)")
+_JUNIT = re.compile(rb"(<\?xml[^>]*>\s*)?<testsuite")
 _NOT_INSTANCES = {
     *(".md", ".rst", ".tsv", ".csv", ".toml", ".jsonl", ".log", ".py", ".pyc", ".sh"),
     *(".html", ".svg", ".pdf", ".png", ".smt2", ".qcir"),
@@ -112,17 +114,16 @@ def file_digest(path: str) -> str | None:
         return None
 
 
-def find_files(paths: Iterable[str], leave_out: Path) -> tuple[list[str], list[str]]:
-    """The instance files named or found in folders, each once, and the files passed over.
+def find_files(paths: Iterable[str], out: Path | None) -> tuple[list[str], list[str]]:
+    """The instance files named or found in folders, each once, and what was passed over.
 
-    A campaign's folder stands for its failures, and a failure for its two instances.
+    A failure's folder stands for its two instances. The run's own output in ``out`` is not input.
     """
     found: dict[str, str] = {}
     skipped: list[str] = []
     for path in paths:
-        files = (
-            list(_walk(Path(path), leave_out, skipped, set())) if os.path.isdir(path) else [path]
-        )
+        seen = set() if out is None else {(out / FAILURES).resolve()}
+        files = list(_walk(Path(path), skipped, seen)) if os.path.isdir(path) else [path]
         if not files:
             raise InputError(f"{path}: this folder holds no instance")
         for file in files:
@@ -130,25 +131,30 @@ def find_files(paths: Iterable[str], leave_out: Path) -> tuple[list[str], list[s
     return list(found.values()), skipped
 
 
-def _walk(folder: Path, leave_out: Path, skipped: list[str], seen: set[Path]) -> Iterator[str]:
+def _walk(folder: Path, skipped: list[str], seen: set[Path]) -> Iterator[str]:
     seen.add(folder.resolve())
     try:
         entries = sorted(folder.iterdir())
     except OSError:
         yield str(folder)  # reading it fails again, and is reported like any unreadable file
         return
-    names = {entry.name for entry in entries}
-    if {RECORD, ORIGINAL} <= names:
-        entries = [entry for entry in entries if entry.name in (ORIGINAL, SHRUNK)]
-    elif {FILE_NAME, FAILURES} <= names:
-        entries = [folder / FAILURES]
+    of_a_failure = {RECORD, ORIGINAL} <= {entry.name for entry in entries}
     for entry in entries:
-        if entry.name.startswith((".", "__")):
+        if of_a_failure and _BESIDE_A_FAILURE.fullmatch(entry.name):
             continue
-        if entry.is_dir():
-            if entry.resolve() not in (*seen, leave_out.resolve()):
-                yield from _walk(entry, leave_out, skipped, seen)
-        elif entry.suffix.lower() in _NOT_INSTANCES or entry.stem.upper() in ("README", "LICENSE"):
+        if entry.name.startswith(".") or (entry.is_file() and _is_no_instance(entry)):
             skipped.append(str(entry))
-        else:
+        elif not entry.is_dir():
             yield str(entry)
+        elif entry.resolve() not in seen:
+            yield from _walk(entry, skipped, seen)
+
+
+def _is_no_instance(file: Path) -> bool:
+    if file.suffix.lower() in _NOT_INSTANCES or file.stem.upper() in ("README", "LICENSE"):
+        return True
+    try:
+        with file.open("rb") as opened:
+            return _JUNIT.match(opened.read(100)) is not None
+    except OSError:
+        return False

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import hashlib
+import os
 import pickle
 import shlex
 import shutil
 import sys
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from importlib.machinery import PathFinder
-from pathlib import Path
 
 import cloudpickle
 
@@ -24,7 +22,7 @@ from qcsp_verify.oracles.external import run_program
 from qcsp_verify.problem import Problem
 
 SUFFIXES = {"json": ".json", "qdimacs": ".qdimacs", "xcsp3": ".xml"}
-_SCRIPTS = (".py", ".sh", ".jar", ".js", ".pl")
+_LOGS = (".log", ".txt", ".pid")
 
 
 @dataclass(frozen=True)
@@ -51,14 +49,10 @@ class Program:
         if shutil.which(self.words[0]) is None:
             raise InputError(f"the solver {self.words[0]!r} was not found or is not executable")
 
-    def fingerprint(self) -> str:
-        """Changes when the executable or a script does, so that old results are not reused."""
-        digest = hashlib.sha256()
-        executable, *rest = self.words
-        for file in [shutil.which(executable), *(w for w in rest if w.endswith(_SCRIPTS))]:
-            with suppress(OSError):
-                digest.update(Path(file or "").read_bytes())
-        return digest.hexdigest()
+    def files(self) -> list[str]:
+        """The programs and other files that the command names, but for what looks like a log."""
+        named = (shutil.which(word) or word for word in self.words)
+        return [path for path in named if os.path.isfile(path) and not path.endswith(_LOGS)]
 
     def decide(self, problem: Problem, *, timeout: float | None) -> Answer:
         write = encode if self.format == "qdimacs" else dumps

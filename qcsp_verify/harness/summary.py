@@ -4,9 +4,32 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
+from qcsp_verify.errors import InputError
 from qcsp_verify.harness.report import SOLVER_OUTCOMES, STATUSES, STRATA
+
+_FIELDS: dict[str, Any] = {
+    "file": str,
+    "number": int,
+    "status": str,
+    "verdict": str,
+    "stratum": str | None,
+    "certified": bool,
+    "confirmed": bool,
+    "stages": dict,
+    "findings": list,
+}
+
+
+def require_records(path: Path, records: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """Stored records, once they are seen to have what a summary needs."""
+    for key, record in records.items():
+        for field, kind in _FIELDS.items():
+            if field not in record or not isinstance(record[field], kind):
+                raise InputError(f"{path}: the record {key!r} is damaged: see its {field!r}")
+    return records
 
 
 class Summary:

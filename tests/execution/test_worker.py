@@ -16,11 +16,14 @@ from support import CASES
 def test_a_worker_is_kept_until_it_fails_and_takes_its_children_along():
     with Worker() as worker:
         first = worker.call(os.getpid, seconds=60)
-        sleeper = worker.call(lambda: subprocess.Popen(["sleep", "600"]).pid, seconds=60)
+        sleepers = [
+            worker.call(lambda how: subprocess.Popen(["sleep", "600"], **how).pid, how, seconds=60)
+            for how in ({}, {"process_group": 0, "env": {}}, {"start_new_session": True})
+        ]
         assert worker.call(os.getpid, seconds=60) == first != os.getpid()
         with pytest.raises(WorkerFailure, match="no answer within"):
             worker.call(time.sleep, 600, seconds=0.05)
-        wait_until(lambda: is_gone(first) and is_gone(sleeper), "the process group to end")
+        wait_until(lambda: all(map(is_gone, [first, *sleepers])), "the processes to end")
         assert worker.call(pow, 2, 5, seconds=60) == 32
 
 

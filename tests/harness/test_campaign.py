@@ -83,7 +83,7 @@ def test_the_faulty_solvers_three_bugs_are_told_apart(tmp_path):
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_campaign_resumes_and_leaves_no_process(stop, tmp_path):
-    slow = ["--solver", f"sh -c '[ -e {tmp_path}/wait ] && sleep 600; exit 0' {{}}"]
+    slow = ["--solver", f"sh -c '[ -e {tmp_path}/wait ] && setsid -w sleep 600; exit 0' {{}}"]
     words = ["--generate", 60, "--stages", "verdict", *slow, "--timeout", 600, "--out", tmp_path]
     process = start(*words, "--jobs", 2)
     wait_until(lambda: stored(tmp_path), "a result")
@@ -164,7 +164,7 @@ def test_an_unreadable_file_fails_the_run_but_not_the_others(tmp_path):
         (["."], 2),
         (["--generate", 0], 2),
         (["--family", "planted"], 2),
-        (["--time-budget", 0.001], 3),
+        (["--time-budget", 1e-9], 3),
         (["--generate", 10**9, "--time-budget", 1], 3),
         (["--generate", 2, "--solver", "true {}"], 3),
     ],
@@ -177,6 +177,69 @@ def test_a_time_budget_alone_generates_until_it_is_spent():
     done = crosscheck("--time-budget", 5, "--stages", "certificate,transformation", "--json")
     assert len(records(done)) > 0
     assert "not checked" not in done.stderr
+
+
+def test_a_time_budget_does_not_hide_a_hang(tmp_path):
+    solver = "sh -c 'mkdir once || sleep 600; exit 10' {}"
+    words = ["--family", "qbtp", "--stages", "solver", "--solver", solver, "--timeout", 3]
+    done = crosscheck(*words, "--time-budget", 2, cwd=tmp_path)
+    assert (done.returncode, "agreed 1, hang" in done.stdout) == (3, True)
+
+
+def test_a_changed_solver_does_not_inherit_green_results(tmp_path):
+    (tmp_path / "solver").write_text('echo called >> "$1"; exit 10')
+    words = [CASES / "paper-example-2.json", "--solver", "sh solver calls {}", "--out", "out"]
+    assert [crosscheck(*words, cwd=tmp_path).returncode for _ in range(2)] == [0, 0]
+    (tmp_path / "solver").write_text("exit 20")
+    done = crosscheck(*words, cwd=tmp_path)
+    assert (done.returncode, "file solver has changed" in done.stderr) == (2, True)
+
+
+def test_a_resumed_shrink_finds_its_folder_from_anywhere(tmp_path):
+    words = [CASES / "exists-then-forall.json", *ALWAYS_TRUE, "--max-nesting", 99, "--out"]
+    crosscheck(*words, "out", cwd=tmp_path)
+    journal = tmp_path / "out" / "results.jsonl"
+    journal.write_text("".join(journal.read_text().splitlines(keepends=True)[:-1]))
+    (shrunk,) = tmp_path.glob("out/failures/*/shrunk.json")
+    shrunk.unlink()
+    (tmp_path / "elsewhere").mkdir()
+    done = crosscheck(*words, "../out", "--json", cwd=tmp_path / "elsewhere")
+    assert (shrunk.exists(), list((tmp_path / "elsewhere").iterdir())) == (True, [])
+    assert records(done)[0]["replay"].endswith("--max-nesting=99")
+
+
+def test_a_folder_gives_the_same_instances_whatever_is_written_into_it(tmp_path):
+    (tmp_path / "__sub").mkdir()
+    for name in ("__sub/a.json", "b.json", ".hidden.json"):
+        shutil.copy(CASES / "exists-then-forall.json", tmp_path / name)
+    words = [".", *ALWAYS_TRUE, "--out", "__sub", "--junit", "report.xml", "--json"]
+    for _ in range(2):
+        done = crosscheck(*words, cwd=tmp_path)
+        assert [record["file"] for record in records(done)] == ["__sub/a.json", "b.json"]
+        assert ".hidden.json" in done.stderr
+
+
+def test_a_disagreement_survives_a_later_limit(tmp_path):
+    (tmp_path / "depqbf").write_text("#!/bin/sh\nexit 20\n")
+    (tmp_path / "depqbf").chmod(0o755)
+    path = {"PATH": f"{tmp_path}{os.pathsep}{os.environ['PATH']}"}
+    hog = shlex.join([sys.executable, "-c", "import time; b = b'x' * 10**9; time.sleep(600)", "{}"])
+    words = [CASES / "paper-example-2.json", "--solver", hog, "--memory-limit", 600, "--json"]
+    done = crosscheck(*words, "--stages", "verdict", cwd=tmp_path, env=os.environ | path)
+    found = [(finding["stage"], finding["outcome"]) for finding in records(done)[0]["findings"]]
+    assert (done.returncode, found) == (1, [("verdict", "disagreed"), ("solver", "memory")])
+    assert len(list(tmp_path.glob("qcsp-verify-out/failures/*/shrunk.json"))) == 1
+
+
+def test_a_damaged_record_is_named(tmp_path):
+    text = (SAMPLE / "results.jsonl").read_text()
+    (tmp_path / "results.jsonl").write_text(text + '{"key": "x"}\n')
+    done = crosscheck("--show", tmp_path)
+    assert (done.returncode, "the record 'x' is damaged" in done.stderr) == (2, True)
+
+
+def test_a_huge_time_budget_is_no_error():
+    assert crosscheck(CASES / "paper-example-2.json", "--time-budget", 1e30).returncode == 0
 
 
 def test_exhaustive_means_all():

@@ -155,10 +155,37 @@ def test_bad_input_exits_2_and_does_not_stop_the_other_files(tmp_path):
     assert (done.returncode, "qbtp-adjoint  yes" in done.stdout) == (2, True)
 
 
-def test_an_output_never_overwrites_the_instance(tmp_path):
+@pytest.mark.parametrize(
+    "words",
+    [
+        "solve a.json --certificate ./a.json",
+        "solve a.json --certificate b --kernel b",
+        "encode a.json --to qdimacs -o a.json",
+        "crosscheck a.json --junit a.json",
+    ],
+)
+def test_an_output_never_overwrites_the_instance_or_another(words, tmp_path):
     qv.save(COPY, tmp_path / "a.json")
-    assert cli("solve", "a.json", "--certificate", "./a.json", cwd=tmp_path).returncode == 2
+    done = cli(*words.split(), cwd=tmp_path)
+    assert (done.returncode, "would overwrite" in done.stderr) == (2, True)
     assert qv.load(tmp_path / "a.json") == COPY
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: qv.solve("plan.json"),
+        lambda: qv.solve(COPY, timeout="3"),
+        lambda: qv.crosscheck(COPY, timeout=None),
+        lambda: qv.loads({}),
+        lambda: qv.dumps("plan.json"),
+        lambda: qv.encode("plan.json", "qcir"),
+        lambda: qv.solve(COPY).strategy.play([0, 1]),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_an_input_error(call):
+    with pytest.raises(qv.InputError, match=r"expected|must be"):
+        call()
 
 
 def test_a_polynomial_solve_loads_no_solver_library():

@@ -1,8 +1,12 @@
 """Whole answers: ours, its certificate, and that of a solver under test."""
 
+from contextlib import suppress
+
 from qcsp_verify import certificates
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.harness.case import Case, NoAnswer, verdict_of
+
+_SMALL_VARIABLES = 24
 
 
 def check_verdict(case: Case) -> None:
@@ -11,6 +15,7 @@ def check_verdict(case: Case) -> None:
     others = list(case.oracles)
     if expected is Verdict.UNKNOWN:
         decided = [name for name in others if case.answer(name).verdict is not Verdict.UNKNOWN]
+        leader = "another oracle"
         if decided:
             leader, expected = decided[0], case.answer(decided[0]).verdict
             others.remove(leader)
@@ -45,11 +50,13 @@ def check_solver(case: Case) -> None:
 
 
 def _reference(case: Case) -> Verdict:
-    """A checked certificate stands in where the instance is too large for the oracles."""
-    try:
+    """The oracles' verdict. On a large instance a checked certificate saves waiting for them."""
+    if len(case.problem.variables) <= _SMALL_VARIABLES:
+        with suppress(NoAnswer):
+            return case.truth()
+    certificate = case.polynomial.certificate
+    checked = certificates.check(case.problem, certificate)
+    if not checked.valid:
         return case.truth()
-    except NoAnswer:
-        certificate = case.polynomial.certificate
-        if certificate is None or not certificates.check(case.problem, certificate).valid:
-            raise
-        return case.polynomial.verdict
+    case.certified = True
+    return checked.verdict
