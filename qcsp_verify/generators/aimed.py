@@ -105,6 +105,20 @@ def long_propagation(rng: Random) -> Problem:
     return Problem(numbered([False] * length, [size] * length), relations)
 
 
+def cascade(rng: Random) -> Problem:
+    """Tight constraints around one solution, so that many small removals set off others."""
+    count, size = rng.randint(5, 7), rng.randint(5, 7)
+    solution = [rng.randrange(size) for _ in range(count)]
+    edges = {(rng.randrange(j), j) for j in range(1, count)} | {(0, count - 1)}
+    place = rng.sample(range(count), count)
+    relations = []
+    for i, j in sorted(edges):
+        rows = list(random_relation(rng, size, size, 1.6 / size).rows)
+        rows[solution[i]] |= 1 << solution[j]
+        relations.append((place[i], place[j], Relation.from_rows(rows, size)))
+    return Problem(numbered([False] * count, [size] * count), relations)
+
+
 def uniform(rng: Random) -> Problem:
     """No aim at all: constraints between any quantifiers, and unary ones."""
     universal, sizes = _shape(rng, 2, 5)

@@ -122,6 +122,7 @@ FAMILIES: dict[str, Callable[..., Problem]] = {
     "narrowing": aimed.narrowing,
     "near-miss": aimed.near_miss,
     "long-propagation": aimed.long_propagation,
+    "cascade": aimed.cascade,
     "degenerate": aimed.degenerate,
     "uniform": aimed.uniform,
     "crowded": aimed.crowded,
@@ -138,5 +139,5 @@ MIX = (
     *("true-outside", "false-outside", "long-propagation", "uniform"),
     *("adaptive", "near-miss", "degenerate", "narrowing", "random", "small-planted"),
     *("small-cores", "qbtp-adjoint", "qmme-adjoint", "uniform", "near-miss", "qmme"),
-    *("false-outside", "degenerate", "qbtp-block", "crowded"),
+    *("false-outside", "degenerate", "qbtp-block", "crowded", "cascade"),
 )
