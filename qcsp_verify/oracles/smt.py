@@ -13,7 +13,9 @@ def solve(problem: Problem) -> Answer:
     watch = Stopwatch()
     text = encode(problem, "smt2")
     watch.encoded()
-    solver = z3.SolverFor("LIA")
+    # The logic's default strategy can spend seconds instantiating where qsat needs milliseconds.
+    quantified = any(variable.universal for variable in problem.variables)
+    solver = z3.Tactic("qsat").solver() if quantified else z3.SolverFor("LIA")
     solver.from_string(text)
     outcome = solver.check()
     if outcome == z3.unknown:
