@@ -6,6 +6,7 @@ import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
+from itertools import compress
 from math import prod
 
 from qcsp_verify.bits import members
@@ -16,6 +17,7 @@ from qcsp_verify.harness.options import Options
 from qcsp_verify.harness.report import Check, Outcome
 from qcsp_verify.oracles import Answer, oracle, questions
 from qcsp_verify.oracles.qcir import decide_qcir
+from qcsp_verify.oracles.qdimacs import MAX_UNIVERSAL_BITS, decide_qdimacs
 from qcsp_verify.problem import Problem
 from qcsp_verify.solver import Result, solve
 from qcsp_verify.tractable.classes import membership
@@ -24,6 +26,7 @@ from qcsp_verify.tractable.reduction import Reduction
 
 _TINY_PLAYS = 10**6
 _TINY_BITS = 16
+_TEXT_READERS = {"qcir": decide_qcir, "qdimacs": decide_qdimacs}
 _OUTCOMES: dict[str | None, Outcome] = {
     "crash": "crashed",
     "timeout": "timeout",
@@ -123,18 +126,22 @@ class Case:
 
     @cached_property
     def oracles(self) -> list[str]:
-        """Those that suit this size. The two exhaustive ones are only for tiny instances."""
+        """Those that suit this size. The exhaustive ones are only for tiny instances."""
         sizes = [len(variable.domain) for variable in self.problem.variables]
         names = list(self.options.oracles)
-        if "brute" in names and sum((size - 1).bit_length() for size in sizes) <= _TINY_BITS:
+        bits = [(size - 1).bit_length() for size in sizes]
+        if "brute" in names and sum(bits) <= _TINY_BITS:
             names.append("qcir")
+            universal = (variable.universal for variable in self.problem.variables)
+            if "depqbf" not in names and sum(compress(bits, universal)) <= MAX_UNIVERSAL_BITS:
+                names.append("qdimacs")
         if "brute" in names and len(names) > 1 and prod(sizes) > _TINY_PLAYS:
             names.remove("brute")
         return names
 
     def answer(self, name: str) -> Answer:
         if name not in self.answers:
-            decide = decide_qcir if name == "qcir" else oracle(name).decide
+            decide = _TEXT_READERS.get(name) or oracle(name).decide
             self.answers[name] = decide(self.problem, timeout=self.options.timeout)
         return self.answers[name]
 

@@ -24,6 +24,12 @@ def test_an_instance_in_a_class_exercises_every_stage():
     assert (bool(report), report.certified, report.confirmed) == (True, True, True)
 
 
+def test_without_depqbf_the_qdimacs_text_is_still_read():
+    for problem in batch(60, "uniform"):
+        report = qv.crosscheck(problem, stages=["verdict"], oracles=["brute"])
+        assert report.answers["qdimacs"].value == str(is_true(problem)).lower()
+
+
 def test_a_certificate_is_not_an_oracles_confirmation():
     def out_of_time(function, arguments):
         raise WorkerFailure("timeout", "too slow")
