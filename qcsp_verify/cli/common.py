@@ -33,14 +33,23 @@ def say_json(record: Mapping[str, Any]) -> None:
 
 def refuse_overwriting(inputs: Iterable[str], *outputs: Path | str | None) -> None:
     """No output may be an input, or another output."""
-    taken = {os.path.realpath(path): "the instance" for path in inputs}
+    taken = {_identity(path): "the instance" for path in inputs}
     for output in outputs:
         if output is None or output == "-":
             continue
-        target = os.path.realpath(output)
+        target = _identity(output)
         if target in taken:
             raise InputError(f"{output}: writing here would overwrite {taken[target]}")
         taken[target] = "another output"
+
+
+def _identity(path: Path | str) -> object:
+    """Equal for two names of one file, hard links included."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino
 
 
 def positive_int(text: str) -> int:

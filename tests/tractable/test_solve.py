@@ -162,10 +162,12 @@ def test_bad_input_exits_2_and_does_not_stop_the_other_files(tmp_path):
         "solve a.json --certificate b --kernel b",
         "encode a.json --to qdimacs -o a.json",
         "crosscheck a.json --junit a.json",
+        "explain a.json --html link",
     ],
 )
 def test_an_output_never_overwrites_the_instance_or_another(words, tmp_path):
     qv.save(COPY, tmp_path / "a.json")
+    (tmp_path / "link").hardlink_to(tmp_path / "a.json")
     done = cli(*words.split(), cwd=tmp_path)
     assert (done.returncode, "would overwrite" in done.stderr) == (2, True)
     assert qv.load(tmp_path / "a.json") == COPY
