@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import json
 import os
-import sys
 from collections import Counter
 from typing import Any
 
-from qcsp_verify.building.assembly import placed, show
+from qcsp_verify.building.assembly import show
 from qcsp_verify.certificates.checker import FORMAT
 from qcsp_verify.errors import InputError
 from qcsp_verify.formats import source_name
-from qcsp_verify.formats.text import decode, line_at, read_bytes, unpack
+from qcsp_verify.formats.text import decode, errors_name, line_at, read_input, unpack
 from qcsp_verify.limits import DEFAULT_LIMITS, Limits
 
 
@@ -20,19 +19,8 @@ def read_certificate(
     path: str | os.PathLike[str], *, limits: Limits = DEFAULT_LIMITS
 ) -> dict[str, Any]:
     """Read a certificate, plain or compressed. ``"-"`` is standard input."""
-    try:
-        if path != "-":
-            with open(path, "rb") as file:
-                data = read_bytes(file, limits)
-        elif sys.stdin is None:
-            raise InputError("standard input is closed")
-        else:
-            data = read_bytes(sys.stdin.buffer, limits)
-        return _parse(decode(unpack(data, limits)).lstrip("\ufeff"))
-    except OSError as error:
-        raise InputError(f"{source_name(path)}: {error.strerror or error}") from error
-    except InputError as error:
-        raise placed(source_name(path), error) from None
+    with errors_name(source_name(path)):
+        return _parse(decode(unpack(read_input(path, limits), limits)).lstrip("\ufeff"))
 
 
 def _parse(text: str) -> dict[str, Any]:

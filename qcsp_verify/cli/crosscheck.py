@@ -2,7 +2,6 @@
 
 import argparse
 import signal
-import sys
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -28,8 +27,8 @@ from qcsp_verify.cli.inputs import add_limit_flags, limits_from
 from qcsp_verify.cli.progress import progress
 from qcsp_verify.errors import InputError
 from qcsp_verify.execution.journal import FILE_NAME, read_journal
-from qcsp_verify.formats.text import read_bytes
-from qcsp_verify.generators import family_size
+from qcsp_verify.formats.text import read_input
+from qcsp_verify.generators import batch_size
 from qcsp_verify.harness.campaign import FORMAT, Campaign, Record, Run
 from qcsp_verify.harness.failures import found_by_solver_stage
 from qcsp_verify.harness.junit import write_junit
@@ -118,10 +117,8 @@ def _campaign(arguments: argparse.Namespace) -> Campaign:
         notice("warning: these failures were another solver's; without --solver it is not tested")
     files: list[str | Content] = []
     for path in paths:
-        if path == "-" and sys.stdin is None:
-            raise InputError("standard input is closed")
         if path == "-":
-            files.append(Content(STDIN, read_bytes(sys.stdin.buffer, limits), limits))
+            files.append(Content(STDIN, read_input(path, limits), limits))
         else:  # a pipe can be read only once
             files.append(read_file(path, limits) if Path(path).is_fifo() else path)
     batch = _batch(arguments)
@@ -155,12 +152,8 @@ def _limit_flags(arguments: argparse.Namespace) -> tuple[str, ...]:
 
 def _batch(arguments: argparse.Namespace) -> Batch | None:
     family, parameters = arguments.family or "mix", family_parameters(arguments)
-    size, exists = arguments.generate, family_size(family, parameters)
-    if exists is not None:
-        size = size or max(1, exists - arguments.index)
-        if arguments.index + size > exists:
-            raise InputError(f"there are only {exists} instances of this size")
-    elif size is None and not (arguments.time_budget and (arguments.family or not arguments.paths)):
+    size = batch_size(family, parameters, arguments.index, arguments.generate)
+    if size is None and not (arguments.time_budget and (arguments.family or not arguments.paths)):
         if arguments.family:
             raise InputError("--family needs --generate N or --time-budget S")
         return None

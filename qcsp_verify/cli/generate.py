@@ -8,7 +8,7 @@ from qcsp_verify.cli.common import notice, positive_int
 from qcsp_verify.cli.flags import add_family_flags, family_parameters
 from qcsp_verify.errors import InputError
 from qcsp_verify.formats import dumps, save
-from qcsp_verify.generators import DESCRIPTIONS, family_size, generate, settings_of
+from qcsp_verify.generators import DESCRIPTIONS, batch_size, generate, settings_of
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,10 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     family, parameters, first = arguments.family, family_parameters(arguments), arguments.index
-    size = family_size(family, parameters)
-    count = arguments.count or (1 if size is None else max(1, size - first))
-    if size is not None and first + count > size:
-        raise InputError(f"there are only {size} instances of this size")
+    count = batch_size(family, parameters, first, arguments.count) or 1
     out = None if arguments.out is None else Path(arguments.out)
     if out is None and count > 1:
         raise InputError(f"{count} instances need a folder: add --out DIR")

@@ -7,11 +7,16 @@ from __future__ import annotations
 
 import gc
 import os
-import sys
 
 from qcsp_verify.building.assembly import placed, show
 from qcsp_verify.errors import InputError
-from qcsp_verify.formats.text import LineError, decode, first_line, read_bytes, unpack
+from qcsp_verify.formats.text import (
+    LineError,
+    decode,
+    first_line,
+    read_input,
+    unpack,
+)
 from qcsp_verify.limits import DEFAULT_LIMITS, Limits
 from qcsp_verify.problem import Problem, require_problem
 
@@ -29,14 +34,7 @@ def load(path: str | os.PathLike[str], *, limits: Limits = DEFAULT_LIMITS) -> Pr
     """Read JSON, XCSP3, XCSP 2.1 or QDIMACS, plain or compressed. ``"-"`` is standard input."""
     source = source_name(path)
     try:
-        if path != "-":
-            with open(path, "rb") as file:
-                text = decode(unpack(read_bytes(file, limits), limits))
-        elif sys.stdin is None:
-            raise InputError("standard input is closed")
-        else:
-            text = decode(unpack(read_bytes(sys.stdin.buffer, limits), limits))
-        return _parse(text, limits)
+        return _parse(decode(unpack(read_input(path, limits), limits)), limits)
     except OSError as error:
         raise InputError(f"{source}: {error.strerror or error}") from error
     except InputError as error:

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import codecs
 import io
+import os
 import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Protocol
 
-from qcsp_verify.building.assembly import show
+from qcsp_verify.building.assembly import placed, show
 from qcsp_verify.errors import InputError
 from qcsp_verify.limits import Limits
 
@@ -42,6 +46,27 @@ class LineError(InputError):
 
 class _Readable(Protocol):
     def read(self, size: int, /) -> bytes: ...
+
+
+@contextmanager
+def errors_name(source: object) -> Iterator[None]:
+    """Inside, a failure to read is an ``InputError`` that starts with the file's name."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{source}: {error.strerror or error}") from error
+    except InputError as error:
+        raise placed(str(source), error) from None
+
+
+def read_input(path: str | os.PathLike[str], limits: Limits) -> bytes:
+    """A file's bytes as stored. The string ``"-"`` is standard input."""
+    if path != "-":
+        with open(path, "rb") as file:
+            return read_bytes(file, limits)
+    if sys.stdin is None:
+        raise InputError("standard input is closed")
+    return read_bytes(sys.stdin.buffer, limits)
 
 
 def read_bytes(file: _Readable, limits: Limits, packed_size: int | None = None) -> bytes:

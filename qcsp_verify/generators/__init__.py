@@ -61,6 +61,19 @@ def family_size(family: str, parameters: Mapping[str, Any]) -> int | None:
     return count_instances(**settings) if family == "exhaustive" else None
 
 
+def batch_size(
+    family: str, parameters: Mapping[str, Any], first: int, asked: int | None
+) -> int | None:
+    """How many instances to make from index ``first``: those asked for, or all that are left."""
+    exists = family_size(family, parameters)
+    if exists is None:
+        return asked
+    size = asked or max(1, exists - first)
+    if first + size > exists:
+        raise InputError(f"there are only {exists} instances of this size")
+    return size
+
+
 def settings_of(family: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
     """The family's defaults, overridden by the parameters once they are checked."""
     if family not in DESCRIPTIONS:

@@ -13,7 +13,7 @@ from typing import Any
 
 from qcsp_verify.errors import InputError
 from qcsp_verify.formats import loads
-from qcsp_verify.formats.text import read_bytes
+from qcsp_verify.formats.text import errors_name, read_input
 from qcsp_verify.generators import generate
 from qcsp_verify.limits import Limits
 from qcsp_verify.problem import Problem
@@ -97,13 +97,8 @@ def as_argument(path: str) -> str:
 
 
 def read_file(path: str, limits: Limits) -> Content:
-    try:
-        with open(path, "rb") as file:
-            return Content(path, read_bytes(file, limits), limits)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    with errors_name(path):
+        return Content(path, read_input(path, limits), limits)
 
 
 def file_digest(path: str) -> str | None:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from qcsp_verify.errors import InputError
 from qcsp_verify.execution.journal import FILE_NAME
 from qcsp_verify.formats import loads
-from qcsp_verify.formats.text import read_bytes
+from qcsp_verify.formats.text import errors_name, read_input
 from qcsp_verify.generators import generate, settings_of
 from qcsp_verify.limits import Limits
 from qcsp_verify.studies.spec import Grid, Study
@@ -161,12 +161,7 @@ def _walk(root: Path, note: Callable[[str], None]) -> Iterator[Path]:
 
 
 def _read(path: Path, limits: Limits) -> bytes:
-    try:
+    with errors_name(path):
         if path.exists() and not path.is_file():  # opening a pipe would wait for ever
             raise InputError("not a regular file")
-        with path.open("rb") as file:
-            return read_bytes(file, limits)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        return read_input(path, limits)

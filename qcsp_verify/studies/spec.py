@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from qcsp_verify.errors import InputError
-from qcsp_verify.formats.text import decode, read_bytes
+from qcsp_verify.formats.text import decode, read_input
 from qcsp_verify.generators import family_size, settings_of
 from qcsp_verify.limits import DEFAULT_LIMITS
 from qcsp_verify.solver import ENGINES
@@ -80,8 +80,7 @@ class Study:
 def read_spec(path: Path, setting: str | None = None) -> Study:
     """Every setting is checked, so that a slip in the full one shows up in a quick run."""
     try:
-        with path.open("rb") as file:
-            text = decode(read_bytes(file, DEFAULT_LIMITS)).lstrip("\ufeff")
+        text = decode(read_input(path, DEFAULT_LIMITS)).lstrip("\ufeff")
         top = _Table(tomllib.loads(re.sub(r"\r\n?", "\n", text)), "")
         tables = [top, *_grid_tables(top)]
         offered = [name for name in SETTINGS if any(name in table.data for table in tables)]
