@@ -70,17 +70,23 @@ def classify(problem: Problem, *, raw: bool = False) -> Classification:
     With ``raw``, test the binary constraints on the declared domains. That implies no verdict.
     """
     require_problem(problem)
-    removals: tuple[dict[str, Any], ...] = ()
-    if raw:
-        network = Network(problem)
-    else:
-        reduction = Reduction(problem)
-        network = reduction.network
-        removals = tuple(_named_removal(problem, step) for step in reduction.propagation.removals)
-        if reduction.propagation.refuted:
-            return Classification(True, {}, {}, removals)
+    return _classes(Network(problem), (), raw=True) if raw else classify_reduced(Reduction(problem))
+
+
+def classify_reduced(reduction: Reduction) -> Classification:
+    propagation = reduction.propagation
+    removals = tuple(_named_removal(reduction.problem, step) for step in propagation.removals)
+    if propagation.refuted:
+        return Classification(True, {}, {}, removals)
+    return _classes(reduction.network, removals, raw=False)
+
+
+def _classes(
+    network: Network, removals: tuple[dict[str, Any], ...], *, raw: bool
+) -> Classification:
+    problem = network.problem
     domains = {
-        variable.name: tuple(_values(problem, i, network.domains[i]))
+        variable.name: tuple(named_values(problem, i, network.domains[i]))
         for i, variable in enumerate(problem.variables)
     }
     classes = {name: _result(network, membership(network, name), raw) for name in CLASS_NAMES}
@@ -97,14 +103,14 @@ def _result(network: Network, found: Membership, raw: bool) -> ClassResult:
     return ClassResult(True, names, None, None if raw else strategy)
 
 
-def _values(problem: Problem, variable: int, values: int) -> list[Value]:
+def named_values(problem: Problem, variable: int, values: int) -> list[Value]:
     return [problem.variables[variable].domain[a] for a in members(values)]
 
 
 def _named_removal(problem: Problem, removal: Removal) -> dict[str, Any]:
     return {
         "variable": problem.variables[removal.variable].name,
-        "values": _values(problem, removal.variable, removal.values),
+        "values": named_values(problem, removal.variable, removal.values),
         "cause": removal.cause.value,
         "by": None if removal.by is None else problem.variables[removal.by].name,
     }
@@ -127,7 +133,7 @@ def named_obstacle(network: Network, obstacle: Obstacle) -> dict[str, Any]:
             {
                 "variable": problem.variables[i].name,
                 "value": problem.variables[i].domain[a],
-                "supports": _values(
+                "supports": named_values(
                     problem, target, network.supports[target][i][a] & network.domains[target]
                 ),
             }

@@ -58,8 +58,17 @@ def solve(problem: Problem, *, engine: str = "auto", timeout: float | None = Non
         return _by_oracle(problem, engine, timeout)
     start = time.monotonic()
     reduction = Reduction(problem)
+    return (
+        _polynomial(reduction)
+        if engine == "tractable"
+        else solve_reduced(reduction, timeout, start)
+    )
+
+
+def solve_reduced(reduction: Reduction, timeout: float | None, start: float) -> Result:
+    """The ``auto`` engine from arc consistency on. ``timeout`` counts from ``start``."""
     result = _polynomial(reduction)
-    if engine == "tractable" or result.verdict is not Verdict.UNKNOWN:
+    if result.verdict is not Verdict.UNKNOWN:
         return result
     return _by_kernel(reduction, timeout, time.monotonic() - start)
 

@@ -11,12 +11,12 @@ from typing import Any
 
 from qcsp_verify.bits import full, members
 from qcsp_verify.certificates import trim
-from qcsp_verify.classification import Classification, classify
+from qcsp_verify.classification import Classification, classify_reduced, named_values
 from qcsp_verify.errors import QcspError
 from qcsp_verify.evidence import Cause, Removal, Verdict
 from qcsp_verify.play import Strategy
 from qcsp_verify.problem import Problem, Value
-from qcsp_verify.solver import Result, solve
+from qcsp_verify.solver import Result, solve_reduced
 from qcsp_verify.tractable.reduction import Reduction
 from qcsp_verify.tractable.strategy import make_rules
 
@@ -96,13 +96,13 @@ class Explanation:
 def explain(problem: Problem, *, timeout: float | None = None) -> Explanation:
     """``timeout`` limits each wait for an oracle, and no new wait begins once it has passed."""
     start = time.monotonic()
-    result = solve(problem, timeout=timeout)
-    deadline = math.inf if timeout is None else start + timeout
     reduction = Reduction(problem)
+    result = solve_reduced(reduction, timeout, start)
+    deadline = math.inf if timeout is None else start + timeout
     removals = reduction.propagation.removals
     if reduction.propagation.refuted:
         chain = _steps(problem, trim(problem, removals))
-        return Explanation(problem, result, classify(problem), chain)
+        return Explanation(problem, result, classify_reduced(reduction), chain)
     ordering, parts = reduction.kernel
     false_part = strategy = None
     if result.verdict is Verdict.FALSE:
@@ -113,7 +113,7 @@ def explain(problem: Problem, *, timeout: float | None = None) -> Explanation:
     return Explanation(
         problem,
         result,
-        classify(problem),
+        classify_reduced(reduction),
         _steps(problem, removals),
         _names(problem, ordering),
         [_names(problem, part) for part in parts],
@@ -126,7 +126,7 @@ def _steps(problem: Problem, removals: Iterable[Removal]) -> list[Step]:
     steps = []
     removed_at: dict[tuple[int, int], int] = {}
     for number, (i, values, cause, by) in enumerate(removals, 1):
-        name, removed = problem.variables[i].name, _values(problem, i, values)
+        name, removed = problem.variables[i].name, named_values(problem, i, values)
         removed_at.update({(i, a): number for a in members(values)})
         if by is None:
             steps.append(Step(name, removed, cause.value, None, [], []))
@@ -140,7 +140,9 @@ def _steps(problem: Problem, removals: Iterable[Removal]) -> list[Step]:
         after = {removed_at[by, b] for b in members(against) if cause is Cause.NO_SUPPORT}
         other = problem.variables[by].name
         steps.append(
-            Step(name, removed, cause.value, other, _values(problem, by, against), sorted(after))
+            Step(
+                name, removed, cause.value, other, named_values(problem, by, against), sorted(after)
+            )
         )
     return steps
 
@@ -165,7 +167,7 @@ def _playbook(reduction: Reduction, strategy: Strategy, deadline: float) -> Play
     rules = [
         NamedRule(
             problem.variables[rule.variable].name,
-            _values(problem, rule.variable, rule.values),
+            named_values(problem, rule.variable, rule.values),
             _names(problem, sorted(rule.given)),
             _names(problem, sorted(guard.variable for guard in rule.guards)),
         )
@@ -194,7 +196,3 @@ def _play(strategy: Strategy, scenario: Iterable[Value], deadline: float) -> Pla
 
 def _names(problem: Problem, variables: Iterable[int]) -> list[str]:
     return [problem.variables[i].name for i in variables]
-
-
-def _values(problem: Problem, variable: int, values: int) -> list[Value]:
-    return [problem.variables[variable].domain[a] for a in members(values)]

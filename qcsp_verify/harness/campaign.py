@@ -108,16 +108,17 @@ class Run:
     def __enter__(self) -> Run:
         campaign = self.campaign
         if campaign.out is not None:
-            about: dict[str, Any] = {
+            solver_files = campaign.solver_files()
+            about = {
                 "versions": versions(),
                 "hardware": hardware(),
                 "planned": campaign.planned,
+                "solver files": solver_files,
             }
-            about["solver files"] = campaign.solver_files()
             journal = Journal(campaign.out, FORMAT, campaign.identity(), about)
             with ExitStack() as stack:
                 self._journal = stack.enter_context(journal)
-                _refuse_another_solver(journal, campaign.solver_files())
+                _refuse_another_solver(journal, solver_files)
                 self.records = require_records(journal.path, journal.records)
                 self._stack = stack.pop_all()
             self.resumed = len(self.records)
