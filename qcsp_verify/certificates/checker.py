@@ -20,9 +20,8 @@ from itertools import pairwise
 from typing import Any, NoReturn
 
 from qcsp_verify.bits import full, largest, members
-from qcsp_verify.errors import InputError
 from qcsp_verify.evidence import Verdict
-from qcsp_verify.problem import Problem, Value
+from qcsp_verify.problem import Problem, Value, require_problem
 
 FORMAT = "qcsp-certificate/1"
 
@@ -56,8 +55,7 @@ class CheckResult:
 
 def check(problem: Problem, certificate: object) -> CheckResult:
     """Whether the JSON data in ``certificate`` proves its verdict for ``problem``."""
-    if not isinstance(problem, Problem):
-        raise InputError(f"expected a Problem from load or build, not {_show(problem)}")
+    require_problem(problem)
     try:
         if not isinstance(certificate, dict):
             _reject("certificate", f"expected an object, not {_show(certificate)}")

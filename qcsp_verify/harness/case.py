@@ -92,7 +92,7 @@ class Case:
             outcome, detail = missing.outcome, str(missing)
         except WorkerFailure as failure:
             outcome, detail = _OUTCOMES[failure.kind], failure.detail
-        except (TooLargeError, UndecidedError, questions.Undecided) as error:
+        except (TooLargeError, UndecidedError) as error:
             outcome, detail = "unknown", str(error)
         except MemoryError:
             outcome, detail = "memory", "ran out of memory"

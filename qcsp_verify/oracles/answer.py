@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from time import perf_counter
 from typing import Any, Literal, NamedTuple, Protocol
 
-from qcsp_verify.errors import QcspError, TooLargeError
+from qcsp_verify.errors import TooLargeError
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.execution.isolation import isolated
 from qcsp_verify.execution.worker import WorkerFailure
@@ -37,10 +37,6 @@ class Oracle(Protocol):
     def name(self) -> str: ...
 
     def decide(self, problem: Problem, *, timeout: float | None) -> Answer: ...
-
-
-class Undecided(QcspError):
-    """A solver answered "unknown" to a question that has no way to say so."""
 
 
 @dataclass(frozen=True)

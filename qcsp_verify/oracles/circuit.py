@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations
 
 from qcsp_verify.bits import full, members
-from qcsp_verify.oracles.answer import Undecided
+from qcsp_verify.errors import UndecidedError
 
 TRUE = 1
 FALSE = -1
@@ -87,7 +87,7 @@ class Circuit:
     def solve(self, assumptions: Sequence[int] = ()) -> bool:
         outcome = self._solver.solve(assumptions)
         if outcome is None:
-            raise Undecided("the SAT solver gave no answer")
+            raise UndecidedError("the SAT solver gave no answer")
         if outcome:
             self._model = self._solver.get_model()
             # The solver has not heard of an input that no clause mentions.

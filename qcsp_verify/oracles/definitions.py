@@ -7,7 +7,7 @@ constraints, which the paper does not have.
 from __future__ import annotations
 
 from collections.abc import Sequence, Set
-from itertools import combinations, product
+from itertools import combinations, combinations_with_replacement, product
 
 from qcsp_verify.evidence import Ordering, Property, Violation
 from qcsp_verify.problem import Problem
@@ -115,6 +115,31 @@ def later_existentials(problem: Problem, k: int) -> set[int]:
 def dif(problem: Problem, ordering: Ordering, k: int) -> set[int]:
     """Theorem 3's dif(Π, Δ, k) = suc_∃(Π, k) - suc(Δ, k)."""
     return later_existentials(problem, k) - set(ordering[ordering.index(k) + 1 :])
+
+
+def allows_ordering(problem: Problem, kind: str, ordering: Ordering) -> bool:
+    """Whether the ordering is of this kind: ``prefix``, ``block``, ``semi`` or ``any``."""
+    if kind == "prefix":
+        return ordering == tuple(range(len(problem.variables)))
+    tests = {"block": is_block_compatible, "semi": is_semi_compatible, "any": is_permutation}
+    return tests[kind](problem, ordering)
+
+
+def ends(problem: Problem, property: Property, ordering: Ordering, k: int) -> set[int]:
+    """The variables whose support sets in ``k`` the property compares, under this ordering."""
+    if property in TRIANGLE_PROPERTIES:
+        return set(ordering[: ordering.index(k)])
+    return set() if problem.variables[k].universal else dif(problem, ordering, k)
+
+
+def has_property(problem: Problem, property: Property, ordering: Ordering, skip: int = 0) -> bool:
+    """By enumeration. The first ``skip`` variables of the ordering need pass no test."""
+    return not any(
+        is_violation(problem, Violation(property, i, a, j, b, k))
+        for k in ordering[skip:]
+        for i, j in combinations_with_replacement(ends(problem, property, ordering, k), 2)
+        for a, b in product(domain(problem, i), domain(problem, j))
+    )
 
 
 def broken_constraint(problem: Problem, assignment: Sequence[int]) -> str | None:

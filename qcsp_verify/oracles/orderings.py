@@ -12,9 +12,8 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, combinations_with_replacement
 
 from qcsp_verify.bits import members
-from qcsp_verify.errors import TooLargeError
+from qcsp_verify.errors import TooLargeError, UndecidedError
 from qcsp_verify.evidence import Ordering, Property
-from qcsp_verify.oracles.answer import Undecided
 from qcsp_verify.oracles.definitions import later_existentials, supports_pass
 from qcsp_verify.oracles.tables import tables_into
 from qcsp_verify.problem import Problem
@@ -43,7 +42,7 @@ def search(problem: Problem, class_name: str) -> Ordering | None:
     solver.from_string("\n".join(lines))
     outcome = solver.check()
     if outcome == z3.unknown:
-        raise Undecided(f"z3 said unknown: {solver.reason_unknown()}")
+        raise UndecidedError(f"z3 said unknown: {solver.reason_unknown()}")
     if outcome == z3.unsat:
         return None
     model = solver.model()

@@ -2,7 +2,7 @@
 
 ``None`` is a solver's proof that no such thing exists, never a way of giving up. A question that is
 not answered raises ``WorkerFailure`` (deadline, crash or memory), ``TooLargeError`` or
-``Undecided``. Domains are taken as declared, and only ``find_losing_play`` looks at unary
+``UndecidedError``. Domains are taken as declared, and only ``find_losing_play`` looks at unary
 constraints.
 """
 
@@ -13,12 +13,11 @@ from collections.abc import Sequence
 from qcsp_verify.evidence import Ordering, Property, Rule, Violation
 from qcsp_verify.execution.isolation import isolated
 from qcsp_verify.oracles import orderings, plays, violations
-from qcsp_verify.oracles.answer import Undecided
 from qcsp_verify.oracles.definitions import is_permutation
 from qcsp_verify.oracles.plays import Play
 from qcsp_verify.problem import Problem
 
-__all__ = ["Undecided", "find_look_ahead", "find_losing_play", "find_ordering", "find_violation"]
+__all__ = ["find_look_ahead", "find_losing_play", "find_ordering", "find_violation"]
 
 
 def find_violation(

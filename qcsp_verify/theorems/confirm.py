@@ -1,10 +1,9 @@
 """A second opinion on what the SAT solver found, from code that shares no formula with it."""
 
-from collections.abc import Callable
-from itertools import combinations_with_replacement, permutations, product
+from itertools import permutations
 
 from qcsp_verify.errors import QcspError
-from qcsp_verify.evidence import Ordering, Property, Verdict, Violation
+from qcsp_verify.evidence import Ordering, Property, Verdict
 from qcsp_verify.oracles import definitions, oracle
 from qcsp_verify.oracles.definitions import domain
 from qcsp_verify.problem import Problem
@@ -14,13 +13,6 @@ from qcsp_verify.theorems.queries import Witness
 
 ORACLE = "pysat"
 _ORACLE_SECONDS = 60
-
-ALLOWED: dict[str, Callable[[Problem, Ordering], bool]] = {
-    "prefix": lambda problem, ordering: ordering == tuple(range(len(problem.variables))),
-    "block": definitions.is_block_compatible,
-    "semi": definitions.is_semi_compatible,
-    "any": definitions.is_permutation,
-}
 
 
 def confirm(conjecture: Conjecture, witness: Witness, *, refutes: bool) -> None:
@@ -32,7 +24,7 @@ def confirm(conjecture: Conjecture, witness: Witness, *, refutes: bool) -> None:
         for claim, value in wanted
         if isinstance(claim, str) and holds(claim, witness) is not value
     ]
-    if not ALLOWED[conjecture.orderings](witness.problem, witness.ordering):
+    if not definitions.allows_ordering(witness.problem, conjecture.orderings, witness.ordering):
         wrong.append("compatibility")
     if wrong:
         raise QcspError(
@@ -61,7 +53,7 @@ def holds(name: str, witness: Witness) -> bool:
             sizes = range(1, 1 + (3 if name == "path-consistent" else count))
             return all(definitions.is_directionally_consistent(problem, k) for k in sizes)
         case "nested-supports":
-            return _passes(Property.QBTP, witness)
+            return definitions.has_property(problem, Property.QBTP, ordering, kernel_size)
         case "qbtp-after-qac" | "qmme-after-qac":
             reduced = _enforce_qac(problem)
             test = name.removesuffix("-after-qac")
@@ -71,9 +63,9 @@ def holds(name: str, witness: Witness) -> bool:
         return any(
             all(holds(test, Witness(problem, order, 0)) for test in tests)
             for order in permutations(range(count))
-            if ALLOWED[kind](problem, order)
+            if definitions.allows_ordering(problem, kind, order)
         )
-    return _passes(Property(name), witness)
+    return definitions.has_property(problem, Property(name), ordering, kernel_size)
 
 
 def _is_true(problem: Problem) -> bool:
@@ -85,20 +77,6 @@ def _is_true(problem: Problem) -> bool:
 
 def _on(problem: Problem, variables: Ordering) -> Problem:
     return problem.project({i: domain(problem, i) for i in variables})
-
-
-def _passes(property: Property, witness: Witness) -> bool:
-    problem, ordering, kernel_size = witness
-    for place, k in list(enumerate(ordering))[kernel_size:]:
-        sources = set(ordering[:place])
-        if property not in definitions.TRIANGLE_PROPERTIES:
-            universal = problem.variables[k].universal
-            sources = set() if universal else definitions.dif(problem, ordering, k)
-        for i, j in combinations_with_replacement(sources, 2):
-            for a, b in product(domain(problem, i), domain(problem, j)):
-                if definitions.is_violation(problem, Violation(property, i, a, j, b, k)):
-                    return False
-    return True
 
 
 def _enforce_qac(problem: Problem) -> Problem | None:

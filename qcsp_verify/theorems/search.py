@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 
-from qcsp_verify.errors import InputError, QcspError, TooLargeError
+from qcsp_verify.errors import InputError, QcspError, TooLargeError, require_seconds
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.execution.pool import Outcome, Task, run_tasks
 from qcsp_verify.problem import Problem
@@ -106,8 +105,8 @@ def _check_limits(variables: int, values: int, jobs: int, timeout: float | None)
         raise TooLargeError(
             f"the bound can be at most {MOST_VARIABLES} variables and {MOST_VALUES} values"
         )
-    if timeout is not None and not (isinstance(timeout, int | float) and 0 < timeout < math.inf):
-        raise InputError(f"timeout must be a number above zero, not {timeout!r}")
+    if timeout is not None:
+        require_seconds(timeout)
 
 
 def _named(result: Result, witness: Witness) -> Result:

@@ -7,12 +7,12 @@ from itertools import combinations, combinations_with_replacement, permutations,
 
 import pytest
 
-from qcsp_verify.errors import TooLargeError
+from qcsp_verify.errors import TooLargeError, UndecidedError
 from qcsp_verify.evidence import Property, Violation
 from qcsp_verify.execution.worker import WorkerFailure
 from qcsp_verify.formats import load
 from qcsp_verify.oracles import definitions, orderings, violations
-from qcsp_verify.oracles.questions import Undecided, find_ordering, find_violation
+from qcsp_verify.oracles.questions import find_ordering, find_violation
 from support import CASES, tiny_problem
 
 CLASSES = {
@@ -116,7 +116,7 @@ def test_giving_up_is_never_none(instance, here, monkeypatch):
     problem = instance("EEE", 2, {(0, 2): operator.eq, (1, 2): operator.eq})
     monkeypatch.setattr(z3.Solver, "check", lambda self: z3.unknown)
     monkeypatch.setattr(Glucose4, "solve", lambda self, assumptions: None)
-    for error in Undecided, TooLargeError:
+    for error in UndecidedError, TooLargeError:
         with pytest.raises(error):
             find_ordering(problem, "qbtp-block", timeout=None)
         with pytest.raises(error):

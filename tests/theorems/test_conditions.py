@@ -6,6 +6,7 @@ from itertools import permutations, product
 
 import pytest
 
+from qcsp_verify.oracles import definitions
 from qcsp_verify.theorems import confirm
 from qcsp_verify.theorems.conditions import CONDITIONS, Symmetry
 from qcsp_verify.theorems.conjecture import formula
@@ -127,7 +128,9 @@ def test_a_lost_play_can_be_renamed_to_the_first_values():
 def test_orderings_are_those_of_the_definitions_and_sorting_blocks_loses_none(kind):
     for shape in full_shapes(5, 1):
         problem = concrete(tabulated(shape, lambda *cell: True))
-        wanted = [o for o in permutations(range(5)) if confirm.ALLOWED[kind](problem, o)]
+        wanted = [
+            o for o in permutations(range(5)) if definitions.allows_ordering(problem, kind, o)
+        ]
         assert list(orderings(shape, kind)) == wanted
 
         def anonymous(ordering, shape=shape):

@@ -1,9 +1,8 @@
 """Each class's ordering, or the reason there is none, against the definitions and z3."""
 
 from collections.abc import Iterator
-from itertools import combinations_with_replacement, product
 
-from qcsp_verify.evidence import Membership, Obstacle, Ordering, Precedence, Property, Violation
+from qcsp_verify.evidence import Membership, Obstacle, Ordering, Precedence, Property
 from qcsp_verify.harness.case import Case, Claim, View
 from qcsp_verify.harness.stages.properties import expect_witness
 from qcsp_verify.oracles import definitions, questions
@@ -57,12 +56,7 @@ def check(case: Case) -> None:
 
 
 def _allowed(problem: Problem, name: str, ordering: Ordering) -> bool:
-    match _CONDITIONS[name][0]:
-        case "block":
-            return definitions.is_block_compatible(problem, ordering)
-        case "semi":
-            return definitions.is_semi_compatible(problem, ordering)
-    return ordering == tuple(range(len(problem.variables)))
+    return definitions.allows_ordering(problem, _CONDITIONS[name][0], ordering)
 
 
 def _expect_ordering(case: Case, claim: Claim, view: View, name: str, ordering: Ordering) -> None:
@@ -110,26 +104,13 @@ def _arbitrate(case: Case, view: View, name: str, ours: Membership, theirs: Orde
     """Try the one ordering on offer by enumeration, to say which side is wrong."""
     finder, other = ("the search", "z3") if theirs is None else ("z3", "the search")
     ordering = (ours.ordering if theirs is None else theirs) or ()
-    valid = _allowed(view.problem, name, ordering) and not any(
-        definitions.is_violation(view.problem, candidate)
-        for wanted in _CONDITIONS[name][1]
-        for candidate in _candidates(view.problem, wanted, ordering)
+    valid = _allowed(view.problem, name, ordering) and all(
+        definitions.has_property(view.problem, wanted, ordering) for wanted in _CONDITIONS[name][1]
     )
     return (
         f"only {finder} finds one, {case.names(ordering)}; "
         f"by brute force, {other if valid else finder} is wrong"
     )
-
-
-def _candidates(problem: Problem, wanted: Property, ordering: Ordering) -> Iterator[Violation]:
-    for place, k in enumerate(ordering):
-        if wanted in definitions.TRIANGLE_PROPERTIES:
-            ends = set(ordering[:place])
-        else:
-            ends = definitions.dif(problem, ordering, k)
-        for i, j in combinations_with_replacement(ends, 2):
-            for a, b in product(definitions.domain(problem, i), definitions.domain(problem, j)):
-                yield Violation(wanted, i, a, j, b, k)
 
 
 def _shuffles(count: int) -> Iterator[Ordering]:

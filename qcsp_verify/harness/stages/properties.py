@@ -52,13 +52,7 @@ def expect_witness(
     source: str = "the polynomial check",
 ) -> None:
     """The witness fails the definition, on variables that the ordering makes it speak of."""
-    target = violation.target
-    if wanted in definitions.TRIANGLE_PROPERTIES:
-        eligible = set(ordering[: ordering.index(target)])
-    elif view.problem.variables[target].universal:
-        eligible = set()
-    else:
-        eligible = definitions.dif(view.problem, ordering, target)
+    eligible = definitions.ends(view.problem, wanted, ordering, violation.target)
     claim.expect(
         violation.property is wanted
         and {violation.first, violation.second} <= eligible
