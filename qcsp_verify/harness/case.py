@@ -127,8 +127,10 @@ class Case:
             outcome, detail = missing.outcome, str(missing)
         except WorkerFailure as failure:
             outcome, detail = _OUTCOMES[failure.kind], failure.detail
-        except (TooLargeError, UndecidedError) as error:
-            outcome, detail = _OUTCOMES.get(getattr(error, "failure", None), "unknown"), str(error)
+        except UndecidedError as error:
+            outcome, detail = _OUTCOMES.get(error.failure, "unknown"), str(error)
+        except TooLargeError as error:
+            outcome, detail = "unknown", str(error)
         except ContradictionError as error:
             outcome, detail = "disagreed", str(error)
         except MemoryError:
