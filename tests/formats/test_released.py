@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from qcsp_verify import check, load
+from qcsp_verify import check, load, loads, solve
 from qcsp_verify.building.assembly import released_form
 from qcsp_verify.certificates import fingerprint
 from support import ROOT, expected
@@ -34,3 +34,45 @@ def test_a_stored_certificate_checks_against_an_expression_that_is_now_cut():
     certificate = json.loads((RELEASED / "budget.certificate.json").read_text())
     assert fingerprint(problem) != fingerprint(released_form(problem))
     assert check(problem, certificate).valid
+
+
+def listing(constraint, values):
+    variables = f'<var id="x"> 0 </var><var id="y"> {values} </var><var id="z"> 0 1 </var>'
+    return loads(
+        f'<instance format="XCSP3" type="CSP"><variables>{variables}</variables>'
+        f"<constraints>{constraint}</constraints></instance>"
+    )
+
+
+@pytest.mark.parametrize(
+    "constraint",
+    [
+        "<allDifferent><list> x div(6,y) </list><except> 0 </except></allDifferent>",
+        "<allDifferent> div(6,y) </allDifferent>",
+        "<not><element><list> x mod(6,y) </list><value> 0 </value></element></not>",
+    ],
+)
+def test_no_certificate_proves_the_other_verdict_through_the_released_form(constraint):
+    problem = listing(constraint, "0")
+    older = solve(released_form(problem) or problem)
+    assert check(problem, older.certificate).verdict is solve(problem).verdict
+
+
+@pytest.mark.parametrize(
+    ("constraint", "values", "digest"),
+    [
+        ("<allDifferent> x div(add(x,y,z),y) </allDifferent>", "1..3", "24a5f90f"),
+        (
+            "<ordered><list> x div(2,y) </list><operator> lt </operator></ordered>",
+            "1..3",
+            "ba7fdf24",
+        ),
+        (
+            "<allDifferent><list> div(2,y) y </list><except> 2 </except></allDifferent>",
+            "1 2",
+            "847d198a",
+        ),
+    ],
+)
+def test_a_division_keeps_its_released_form(constraint, values, digest):
+    assert fingerprint(released_form(listing(constraint, values))).startswith(digest)

@@ -60,12 +60,14 @@ def add_constraint(form: Form) -> None:
     known = len(model.strays)
     try:
         READERS[form.element.tag](form)
-        if not model.assembler.as_released:
-            # Every term must have a value, even one that the rest of the tuple makes irrelevant.
-            for term in dict.fromkeys(form.expressions):
-                if not _PARTIAL.isdisjoint(term):
-                    model.assembler.departed = True
-                    model.decompose(call("eq", term, term))
+        # Every term must have a value, even one that the rest of the tuple makes irrelevant.
+        # The released form has to mean the same. It says so in one table, which leaves no trace
+        # in its hash where the term always has a value.
+        require = model.require if model.assembler.as_released else model.decompose
+        for term in dict.fromkeys(form.expressions):
+            if not _PARTIAL.isdisjoint(term):
+                model.assembler.departed = True
+                require(call("eq", term, term))
     except MisplacedSymbolError:
         # A word that no symbol could stand for is more likely a misspelt variable.
         for word in islice(model.strays, known, None):
