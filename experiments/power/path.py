@@ -5,7 +5,7 @@ from pathlib import Path
 from power.sabotage import PACKAGE
 
 PARTS = (
-    *("formats", "building", "problem.py", "bits.py"),
+    *("formats", "building", "problem.py", "bits.py", "paper.py"),
     *("tractable", "rules", "deciding", "oracles", "encodings", "questions", "certificates"),
 )
 

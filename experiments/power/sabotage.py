@@ -22,16 +22,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 PACKAGE = Path(find_spec("qcsp_verify").origin).parent
-CAMPAIGN = 500
+FAMILY, CAMPAIGN = "swarm2", 500
 
 _NEAREST = {
     ("formats", "building"): "model writing",
     "tractable": "qac property ordering strategy kernel",
     "rules": "rules",
+    "paper": "naming",
     ("oracles", "deciding"): "verdict certificate kernel engines injection",
     "encodings": "verdict encoding",
     "questions": "property ordering evidence",
-    "certificates": "certificate evidence",
+    "certificates": "certificate evidence rules",
 }
 _LIBRARIES = ("z3", "numpy", "pysat.solvers", "psutil", "cloudpickle")
 _HANG_SECONDS = 10
@@ -82,7 +83,7 @@ def campaign(seed: int, first: Sequence[str] = ()) -> Iterator[int | Catch]:
     from qcsp_verify.harness.options import make_options
 
     rest = [stage for stage in make_options().stages if stage not in first]
-    specimen = cache(lambda index: generate_specimen("swarm", seed=seed, index=index))
+    specimen = cache(lambda index: generate_specimen(FAMILY, seed=seed, index=index))
     for stages in filter(None, [first, rest]):
         for index in range(CAMPAIGN):
             yield index
@@ -92,7 +93,7 @@ def campaign(seed: int, first: Sequence[str] = ()) -> Iterator[int | Catch]:
 
 def by_command(root: Path, seed: int, index: int) -> Catch | None:
     """What the real command, with its workers and all stages, makes of one instance."""
-    words = f"crosscheck --generate 1 --family swarm --seed {seed} --index {index} --json"
+    words = f"crosscheck --generate 1 --family {FAMILY} --seed {seed} --index {index} --json"
     limits = f"--shrink-timeout 0.01 --instance-timeout {_SILENCE_SECONDS}"
     done = subprocess.run(
         [sys.executable, "-m", PACKAGE.name, *words.split(), *limits.split()],

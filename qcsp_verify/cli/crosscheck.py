@@ -47,7 +47,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--family",
         metavar="NAME",
-        help="what to generate, or A,B in turn (default swarm, and small ones for a --solver; "
+        help="what to generate, or A,B in turn (default swarm2, and small ones for a --solver; "
         "see generate --help)",
     )
     add("--fail-fast", action="store_true", help="stop at the first disagreement or crash")

@@ -1,7 +1,7 @@
 """Seeded instance families. An instance depends only on its family, parameters, seed and index."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from random import Random
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from qcsp_verify.generators.families import FAMILIES, MIX, promised
 from qcsp_verify.generators.models import users_models
 from qcsp_verify.generators.reducible import AIMS
 from qcsp_verify.generators.specimen import Specimen
-from qcsp_verify.generators.swarm import swarm
+from qcsp_verify.generators.swarm import swarm, swarm2
 from qcsp_verify.problem import Problem
 
 
@@ -42,10 +42,18 @@ PARAMETERS = {
     "core": Parameter(int, "number of variables in the hard core", 1),
 }
 
-_BY_TURN = {"swarm": swarm, "models": users_models}
+DEFAULT_FAMILY = "swarm2"
+"""What a campaign on this package alone generates."""
+
+_BY_TURN: dict[str, Callable[[Random, int], Specimen]] = {
+    "swarm2": swarm2,
+    "swarm": swarm,
+    "models": users_models,
+}
 
 DESCRIPTIONS = {
-    "swarm": "Each instance draws its own features and sizes.",
+    "swarm2": "Each instance draws its own features and sizes.",
+    "swarm": "The same with fewer kinds, none of which is vast.",
     "models": "Models as users write them, in every format.",
     "mix": "The small families in turn.",
     **{name: (family.__doc__ or "").splitlines()[0] for name, family in FAMILIES.items()},

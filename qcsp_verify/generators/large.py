@@ -1,6 +1,7 @@
 """The swarm's drawn instances: small ones enlarged, and planted or random ones of middle size."""
 
 from collections.abc import Callable
+from itertools import permutations
 from random import Random
 
 from qcsp_verify.bits import full, mask_of
@@ -183,3 +184,17 @@ def few_tables(rng: Random) -> Specimen:
         if not universal[i] and rng.random() < 0.5
     ]
     return searched(Problem(numbered(universal, [size] * count), relations, unary))
+
+
+def lookalike_tables(rng: Random) -> Specimen:
+    """Tables of different sizes that have the same rows, or the same columns."""
+    count, least = rng.randint(4, 7), rng.randint(2, 3)
+    universal = [i < count - 1 and rng.random() < 0.25 for i in range(count)]
+    sizes = [least + (not forall) * rng.choice([0, 1, 2]) for forall in universal]
+    rows = [[rng.randrange(1, 1 << least) for _ in range(least)] for _ in range(2)]
+    relations = [
+        (i, j, Relation.from_rows(rng.choice(rows), sizes[j]))
+        for i, j in permutations(range(count), 2)
+        if sizes[i] == least and not universal[max(i, j)] and rng.random() < 0.3
+    ]
+    return searched(Problem(numbered(universal, sizes), relations))

@@ -2,14 +2,16 @@
 
 Rare features are drowned where every instance has a little of each. So the kinds below take fixed
 turns, and each switches its features on or off for the whole instance.
+
+A family keeps its instances for a seed, so a change to the kinds or their turns makes a new family.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from random import Random
 
-from qcsp_verify.generators import large, patterns
+from qcsp_verify.generators import large, patterns, vast
 from qcsp_verify.generators.critical import critical
 from qcsp_verify.generators.dressing import dress
 from qcsp_verify.generators.families import FAMILIES, MIX
@@ -51,7 +53,7 @@ def _reducible(rng: Random, turn: int) -> Specimen:
     return _small(partial(reducible, aim=aims[turn % len(aims)]))(rng, turn)
 
 
-KINDS: dict[str, tuple[_Kind, int]] = {
+_KINDS: dict[str, tuple[_Kind, int]] = {
     "mix": (_mix, 18),
     "critical": (_dressed(critical), 12),
     "many values": (_dressed(large.many_values), 6),
@@ -77,23 +79,30 @@ KINDS: dict[str, tuple[_Kind, int]] = {
 }
 """Each kind, and how many turns it has in a round."""
 
-# The turns of a kind are spread evenly over the round, so that a short run meets most kinds.
-_ROUND = [
-    (name, turn)
-    for _, name, turn in sorted(
-        ((turn + number / len(KINDS)) / turns, name, turn)
-        for number, (name, (_, turns)) in enumerate(KINDS.items())
-        for turn in range(turns)
-    )
-]
+_FURTHER_KINDS: dict[str, tuple[_Kind, int]] = {
+    "vast domain": (vast.vast_domain, 3),
+    "vast prefix": (vast.vast_prefix, 2),
+    "spread out": (vast.spread_out, 3),
+    "lookalike tables": (_dressed(large.lookalike_tables), 2),
+}
 
 
-def kind_of(index: int) -> str:
-    return _ROUND[index % len(_ROUND)][0]
+class _Swarm:
+    def __init__(self, kinds: Mapping[str, tuple[_Kind, int]]) -> None:
+        self._kinds = kinds
+        # The turns of a kind are spread evenly over the round, so a short run meets most kinds.
+        self._round = sorted(
+            ((turn + number / len(kinds)) / turns, name, turn)
+            for number, (name, (_, turns)) in enumerate(kinds.items())
+            for turn in range(turns)
+        )
+
+    def __call__(self, rng: Random, index: int) -> Specimen:
+        rounds, at = divmod(index, len(self._round))
+        _, name, turn = self._round[at]
+        kind, turns = self._kinds[name]
+        return replace(kind(rng, rounds * turns + turn), sampled=True)
 
 
-def swarm(rng: Random, index: int) -> Specimen:
-    rounds, at = divmod(index, len(_ROUND))
-    name, turn = _ROUND[at]
-    kind, turns = KINDS[name]
-    return replace(kind(rng, rounds * turns + turn), sampled=True)
+swarm = _Swarm(_KINDS)
+swarm2 = _Swarm(_KINDS | _FURTHER_KINDS)

@@ -1,9 +1,9 @@
 """A green campaign means something only while it still catches the seeded faults."""
 
 from power.catalogue import SETS, read_faults
-from power.sabotage import changed, find_catch
+from power.sabotage import FAMILY, changed, find_catch
 from qcsp_verify.execution.isolation import in_process
-from qcsp_verify.generators import generate_specimen
+from qcsp_verify.generators import DEFAULT_FAMILY, generate_specimen
 from qcsp_verify.harness.crosscheck import run_stages
 from qcsp_verify.harness.options import make_options
 
@@ -16,6 +16,7 @@ def test_most_seeded_faults_still_fit_the_code():
 
 
 def test_the_default_campaign_catches_a_seeded_fault_in_each_folder():
+    assert FAMILY == DEFAULT_FAMILY
     caught = set()
     for fault in {fault.file.partition("/")[0]: fault for fault in reversed(FAULTS)}.values():
         with changed(fault.file, fault.source()) as root:
@@ -24,4 +25,4 @@ def test_the_default_campaign_catches_a_seeded_fault_in_each_folder():
         caught.add(catch.index)
     with in_process():
         for index in caught:
-            assert run_stages(generate_specimen("swarm", index=index), make_options())
+            assert run_stages(generate_specimen(FAMILY, index=index), make_options())

@@ -60,6 +60,19 @@ def test_a_folder_of_format_1_resumes_with_the_command_that_began_it(tmp_path):
     assert (done.returncode, (out / "results.jsonl").read_text().startswith(before)) == (0, True)
 
 
+def test_a_folder_that_began_with_swarm_goes_on_with_it(tmp_path):
+    settings = {"generate": 2, "stages": ["qac"], "out": tmp_path}
+    assert run_campaign(family="swarm", **settings)
+    journal = tmp_path / "results.jsonl"
+    journal.write_text("".join(journal.read_text().splitlines(keepends=True)[:-1]))
+    resumed = run_campaign(**settings)
+    assert [record["file"] for record in resumed.records] == [
+        f"generated:swarm-0-{i}" for i in range(2)
+    ]
+    with pytest.raises(qv.InputError, match="different campaign"):
+        run_campaign(family="swarm2", **settings)
+
+
 def test_a_folder_of_format_2_shows_and_replays():
     shown = cli("crosscheck", "--show", HERE / "sample-2")
     assert (shown.returncode, "[solver] wrong answer" in shown.stdout) == (1, True)
@@ -68,7 +81,7 @@ def test_a_folder_of_format_2_shows_and_replays():
     assert (replayed.exit_code, names) == (3, ["original.qdimacs", "shrunk.qdimacs"])
 
 
-@pytest.mark.parametrize(("words", "name"), [(["--index", 6], "mix-3-6"), ([], "swarm-3-0")])
+@pytest.mark.parametrize(("words", "name"), [(["--index", 6], "mix-3-6"), ([], "swarm2-3-0")])
 def test_a_replay_command_that_names_no_family_means_mix(words, name):
     done = cli("crosscheck", "--generate", 1, "--seed=3", *words, "--stages", "qac", "--json")
     assert records(done)[0]["file"] == f"generated:{name}"

@@ -11,7 +11,7 @@ from typing import Any
 from qcsp_verify import __version__
 from qcsp_verify.errors import InputError
 from qcsp_verify.formats.text import read_input
-from qcsp_verify.generators import batch_size, family_size
+from qcsp_verify.generators import DEFAULT_FAMILY, batch_size, family_size
 from qcsp_verify.harness.options import Options
 from qcsp_verify.harness.subject import PLAIN_XCSP3, Program
 from qcsp_verify.instances.finding import find_files
@@ -87,7 +87,7 @@ def default_family(options: Options) -> str:
     """Another solver gets small instances, some of them written in its own terms."""
     if isinstance(options.solver, Program):
         return _FAMILIES_BY_FORMAT.get(options.solver.format, "mix")
-    return "swarm" if options.solver is None else "mix"
+    return DEFAULT_FAMILY if options.solver is None else "mix"
 
 
 def plan_batch(

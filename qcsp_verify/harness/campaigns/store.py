@@ -12,6 +12,7 @@ from typing import Any, get_args
 from qcsp_verify.errors import InputError
 from qcsp_verify.execution.environment import hardware, versions
 from qcsp_verify.execution.journal import FILE_NAME, Journal, Record, Stored, read_journal
+from qcsp_verify.generators import DEFAULT_FAMILY
 from qcsp_verify.harness.campaigns.plan import Campaign
 from qcsp_verify.harness.options import STAGES
 from qcsp_verify.harness.report import STATUSES, Check, Outcome, findings, to_keep
@@ -49,6 +50,7 @@ def open_results(campaign: Campaign, out: Path) -> tuple[Campaign, Journal]:
     if header.get("format") == "qcsp-campaign/1":
         campaign, identity = _as_in_format_1(campaign, header["identity"])
     else:
+        campaign = _with_its_swarm(campaign, header.get("identity", {}))
         identity = campaign.identity()
     about = {
         "versions": versions(),
@@ -84,6 +86,15 @@ def _header(out: Path) -> dict[str, Any]:
         return read_results(out).header if (out / FILE_NAME).is_file() else {}
     except InputError:  # opening the journal mends this, or says what is wrong
         return {}
+
+
+def _with_its_swarm(campaign: Campaign, stored: dict[str, Any]) -> Campaign:
+    """The same command once meant the family ``swarm``, and its folder goes on with that."""
+    batch, then = campaign.batch, stored.get("generated instances")
+    by_default = batch is not None and batch.family == DEFAULT_FAMILY and not campaign.family_named
+    if batch and by_default and isinstance(then, dict) and then.get("family") == "swarm":
+        return replace(campaign, batch=replace(batch, family="swarm"))
+    return campaign
 
 
 def _as_in_format_1(campaign: Campaign, stored: dict[str, Any]) -> tuple[Campaign, dict[str, Any]]:
