@@ -5,21 +5,29 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from pkgutil import resolve_name
 from random import Random
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from qcsp_verify.evidence import Verdict
-from qcsp_verify.formats import loads
+from qcsp_verify.formats import load, loads
 from qcsp_verify.generators.specimen import Document, Specimen, read
 from qcsp_verify.limits import Limits
 from qcsp_verify.problem import Problem
 from qcsp_verify.reference.drawing import draw_model
-from qcsp_verify.reference.drawing.plans import nth_plan
+from qcsp_verify.reference.drawing.expressions import circuit, formula
+from qcsp_verify.reference.drawing.plans import LIGHT_TURNS, UNUSUAL_TURNS, Plan, nth_plan
+from qcsp_verify.reference.drawing.tables import table
 from qcsp_verify.reference.writing import Invocation, Written, write
+from qcsp_verify.reference.writing.spoiling import SPOILINGS, spoil
 
 FILES = 7
 """Models in one specimen. They are separate files, so that none can hide a fault in another."""
+UNUSUAL_FILES = 2
+"""Models after those, of an extreme size or in a rare spelling."""
+SPOILT_FILES = 2
 FURTHER_FILES = 21
 """Models after those, which are only read. That costs little, and reaches rare combinations."""
 
@@ -38,9 +46,22 @@ def users_models(rng: Random, turn: int) -> Specimen:
     rng.shuffle(files)
     files.sort(key=lambda file: (file.model.refusable, _is_large(file)))
     for number in range(turn * FURTHER_FILES, (turn + 1) * FURTHER_FILES):
-        plan, earlier = nth_plan(number, light=True)
+        plan, earlier = nth_plan(number, LIGHT_TURNS)
         files.append(write(rng, draw_model(rng, plan, earlier, plain=True), plan.format))
+    for number in range(turn * UNUSUAL_FILES, (turn + 1) * UNUSUAL_FILES):
+        plan, earlier = nth_plan(number, UNUSUAL_TURNS)
+        files.insert(FILES, write(rng, draw_model(rng, plan, earlier), plan.format, bold=True))
+    files += [_spoilt(rng, n) for n in range(turn * SPOILT_FILES, (turn + 1) * SPOILT_FILES)]
     return replace(specimen_of(*files), features=frozenset(features))
+
+
+def _spoilt(rng: Random, number: int) -> Written:
+    format, edit = SPOILINGS[number % len(SPOILINGS)]
+    plan = Plan(format, {"qdimacs": formula, "qcir": circuit}.get(format, table))
+    while True:
+        model = draw_model(rng, plan, rng.randrange(60))
+        if (text := spoil(rng, model, write(rng, model, format).text, edit)) is not None:
+            return Written(model, format, text, text, " that is to be refused", spoilt=True)
 
 
 def _is_large(file: Written) -> bool:
@@ -50,6 +71,8 @@ def _is_large(file: Written) -> bool:
 
 def specimen_of(*files: Written) -> Specimen:
     first = files[0]
+    if first.spoilt:
+        return Specimen(Problem([]), model=files)
     known = (Verdict.TRUE if first.model.truth() else Verdict.FALSE) if first.model.small else None
     return read(
         partial(load_written, first),
@@ -66,7 +89,12 @@ def load_written(file: Written) -> Problem:
         if isinstance(file.content, Invocation):
             built: Problem = file.content.run(_function)
             return built
-        return loads(file.content, limits=Limits(**file.model.limits))
+        limits = Limits(**file.model.limits)
+        if file.on_disk and isinstance(file.content, bytes):
+            with TemporaryDirectory() as folder:
+                (path := Path(folder, "model")).write_bytes(file.content)
+                return load(path, limits=limits)
+        return loads(file.content, limits=limits)
     except Exception as error:
         error.add_note(f"reading this {file}")
         raise

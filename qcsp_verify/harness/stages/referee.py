@@ -88,6 +88,16 @@ def wrong_source(
     return None
 
 
+def wrong_moves(model: Model, problem: Problem, rng: Random) -> str | None:
+    """A position in which the instance and the model differ on the legal moves."""
+    for play in rng.choices(list(model.outcomes), k=_PLAYS):
+        for at, variable in enumerate(model.variables):
+            moves = provenance(problem).legal_moves(variable.name, _named(model, play[:at]))
+            if list(moves) != list(model.legal(play[:at])):
+                return f"after {_named(model, play[:at])}, {variable.name} has the moves {moves}"
+    return None
+
+
 def lost_game(
     model: Model, strategy: Strategy | CounterStrategy, rng: Random, *, existential: bool
 ) -> str | None:
@@ -97,7 +107,7 @@ def lost_game(
     for variable in model.variables:
         legal, ours = model.legal(play), variable.universal == existential
         if not legal:
-            if ours and game.turn is None:
+            if ours and game.turn is None and game.stuck and game.stuck.name == variable.name:
                 return None
             return f"after {_named(model, play)}, {variable.name} has no legal move"
         if ours:
@@ -116,6 +126,8 @@ def lost_game(
         if move is None or move not in legal:
             return f"after {_named(model, play)}, the strategy plays {variable.name}={move!r}"
         play = (*play, move)
+    if game.turn is not None or game.stuck is not None:
+        return f"after {_named(model, play)}, the game is not over"
     if list(game.assignment) != model.names:
         return f"the strategy speaks of {list(game.assignment)}"
     return None if model.won(play) == existential else f"the strategy loses {_named(model, play)}"

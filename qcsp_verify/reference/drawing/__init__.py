@@ -11,7 +11,7 @@ from qcsp_verify.reference.drawing import corners, tables, templates
 from qcsp_verify.reference.drawing.draft import Draft
 from qcsp_verify.reference.drawing.plans import COMPANY, Plan
 from qcsp_verify.reference.model import Model, Variable
-from qcsp_verify.reference.terms import magnitude
+from qcsp_verify.reference.terms import Var, magnitude
 
 _ATTEMPTS = 12
 _CONSTANT = (tables.trivial, corners.settled)
@@ -47,6 +47,13 @@ def _attempt(d: Draft, plan: Plan) -> Model:
     elif plan.setting == "after-where":
         # The recipe is the goal, in which a universal's illegal move excuses any number of steps.
         statements = [tables.table_on(d, [d.variable()], 0.5), statements[0]]
+    elif plan.setting == "tables-where":
+        # Each player has several ways to move illegally, and nothing but tables says which.
+        pool = [
+            *map(Var, d.domains),
+            *(d.new((0, 1, 2)) for _ in range(max(0, 4 - len(d.domains)))),
+        ]
+        statements += [tables.table_on(d, d.rng.sample(pool, 2), 0.25) for _ in range(5)]
     elif plan.setting not in ("alone", "long"):
         for _ in range(d.rng.randint(1, 3) if plan.setting.endswith("where") else 1):
             d.turn, d.reuse = d.rng.randrange(60), 0.6

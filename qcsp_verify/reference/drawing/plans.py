@@ -7,12 +7,20 @@ from random import Random
 from typing import Literal, NamedTuple
 
 from qcsp_verify.reference.constraints import Statement
-from qcsp_verify.reference.drawing import corners, expressions, named, tables, templates
+from qcsp_verify.reference.drawing import corners, expressions, extremes, named, tables, templates
 from qcsp_verify.reference.drawing.draft import Draft
 
 Recipe = Callable[[Draft], list[Statement]]
 Setting = Literal[
-    "alone", "company", "group", "nested", "long", "forall-where", "exists-where", "after-where"
+    "alone",
+    "company",
+    "group",
+    "nested",
+    "long",
+    "forall-where",
+    "exists-where",
+    "after-where",
+    "tables-where",
 ]
 
 
@@ -105,23 +113,37 @@ PLANS = (
     *_plans("qdimacs", [expressions.clause], "long"),
     *_plans("qcir", [expressions.circuit] * 6),
 )
+"""Instances of the family ``models`` come from these, so the list and its recipes are fixed."""
 
+UNUSUAL_PLANS = (
+    *_plans("xcsp3 xcsp2", [extremes.many_parameters, extremes.extreme_operands]),
+    *_plans("xcsp3 xcsp2 qcir", [extremes.deep_expression]),
+    *_plans("xcsp3 xcsp2 json qdimacs", [extremes.many_constraints]),
+    *_plans("xcsp3 xcsp2 json python", [extremes.many_tuples]),
+    *_plans("xcsp3 json qdimacs qcir", [extremes.wide_clause]),
+    *_plans("xcsp3 python", [extremes.heavy_sum]),
+    *_plans("xcsp3", [extremes.vast_relation, extremes.runs_of_values]),
+    *_plans("xcsp3", [extremes.foreign_words] * 2),
+    *_plans("xcsp2", [named.total]),
+    *_plans("qdimacs", [expressions.formula] * 2),
+    *_plans("qcir", [expressions.circuit]),
+    *_plans("python", [named.regular, tables.table] * 2),
+    *_plans("json python", [tables.table] * 2, "tables-where"),
+)
+"""No instance comes from these, so more can be added."""
 
-_TURNS = Random(0).sample(PLANS, len(PLANS))
 _LARGE = (
     *(tables.large_domain, tables.large_pair, tables.wide_table, tables.loose_table),
     *(expressions.large_relation, expressions.large_expression, expressions.loose_expression),
     *(corners.long_clause, tables.full_table),
 )
-_LIGHT_TURNS = [plan for plan in _TURNS if plan.setting != "long" and plan.recipe not in _LARGE]
+TURNS = Random(0).sample(PLANS, len(PLANS))
+LIGHT_TURNS = [plan for plan in TURNS if plan.setting != "long" and plan.recipe not in _LARGE]
+UNUSUAL_TURNS = Random(0).sample(UNUSUAL_PLANS, len(UNUSUAL_PLANS))
 
 
-def nth_plan(number: int, *, light: bool = False) -> tuple[Plan, int]:
-    """The plan of this turn, and how many turns its recipe has had before in that format.
-
-    The ``light`` turns leave out the plans whose models are large.
-    """
-    turns = _LIGHT_TURNS if light else _TURNS
+def nth_plan(number: int, turns: Sequence[Plan] = TURNS) -> tuple[Plan, int]:
+    """The plan of this turn, and how many turns its recipe has had before in that format."""
     rounds, place = divmod(number, len(turns))
     plan = turns[place]
     alike = [other[:2] == plan[:2] for other in turns]

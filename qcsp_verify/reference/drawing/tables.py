@@ -14,7 +14,7 @@ Row = tuple[Value | Test, ...]
 LARGE_DOMAINS = (9, 17, 33, 54, 65, 70, 130, 260)
 
 
-def _listed(scope: Sequence[Term], rows: Sequence[Row], allowed: bool) -> Constraint:
+def listed(scope: Sequence[Term], rows: Sequence[Row], allowed: bool) -> Constraint:
     return constraint("extension", terms=tuple(scope), rows=Rows(tuple(rows)), allowed=allowed)
 
 
@@ -42,7 +42,7 @@ def table_on(
             rows += d.rng.choices(rows, k=d.rng.randint(1, 4))
         if d.chance(0.6):
             d.rng.shuffle(rows)
-    return _listed(scope, rows, allowed)
+    return listed(scope, rows, allowed)
 
 
 def table(d: Draft) -> list[Statement]:
@@ -79,8 +79,8 @@ def shared_table(d: Draft) -> list[Statement]:
     rows, allowed = first.parts["rows"].listed, first.parts["allowed"]
     return [
         first,
-        _listed(d.rng.sample(pool, arity), rows, allowed),
-        _listed(pool[::-1][:arity], rows, allowed != d.chance(0.3)),
+        listed(d.rng.sample(pool, arity), rows, allowed),
+        listed(pool[::-1][:arity], rows, allowed != d.chance(0.3)),
     ]
 
 
@@ -115,7 +115,7 @@ def _sparse(d: Draft, scope: Sequence[Var], count: int, *, allowed: bool) -> Con
         pairs = zip(d.rng.choice(rows), domains, strict=True)
         rows.append(tuple(x if d.chance(0.5) else d.rng.choice(domain) for x, domain in pairs))
     d.landmarks += [{v.name: x for v, x in zip(scope, row, strict=True)} for row in rows]
-    return _listed(scope, rows, allowed)
+    return listed(scope, rows, allowed)
 
 
 def full_table(d: Draft) -> list[Statement]:
@@ -143,10 +143,10 @@ def trivial(d: Draft) -> list[Statement]:
     d.plays = 20
     arity, allowed = d.rotate([(2, True), (0, True), (3, False), (1, True), (3, True), (2, False)])
     if arity == 0:
-        return [_listed((), [()] * d.chance(0.5), d.chance(0.5))] if d.native else []
+        return [listed((), [()] * d.chance(0.5), d.chance(0.5))] if d.native else []
     lone = d.chance(0.4)
     scope = [d.new([7]) for _ in range(arity)] if lone else d.variables(arity, "any")
-    return [_listed(scope, [], allowed)]
+    return [listed(scope, [], allowed)]
 
 
 def _patterned(d: Draft, kind: str) -> list[Statement]:
@@ -182,7 +182,7 @@ def _patterned(d: Draft, kind: str) -> list[Statement]:
     columns: list[Term] = list(scope)
     if kind != "star" and not d.tame and d.chance(0.2):
         columns[0] = call("max", scope[0], scope[1])
-    return [_listed(columns, rows, allowed=d.rotate([True, d.tame and kind != "star"]))]
+    return [listed(columns, rows, allowed=d.rotate([True, d.tame and kind != "star"]))]
 
 
 def starred_table(d: Draft) -> list[Statement]:

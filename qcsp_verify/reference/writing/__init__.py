@@ -31,6 +31,8 @@ _PACKERS: dict[str, Callable[[bytes], bytes]] = {
     "lzma": partial(lzma.compress, format=lzma.FORMAT_ALONE, preset=0),
 }
 _ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
+_CODE_PAGES = ("windows-1251", "koi8-r", "windows-1252", "iso-8859-15", "iso-8859-7", "shift_jis")
+_LONG_FILE = 2**22
 _LINE_ENDS = {"LF": "\n", "CRLF": "\r\n", "CR": "\r"}
 
 
@@ -43,18 +45,25 @@ class Written:
     text: str
     content: str | bytes | Invocation
     saved: str = ""
+    on_disk: bool = False
+    spoilt: bool = False
+    """The text is not the model's, and has to be refused."""
 
     def __str__(self) -> str:
         limits = "".join(f", {name} limited to {n}" for name, n in self.model.limits.items())
         return f"{self.format}{self.saved}{limits}:\n{self.text}"
 
 
-def write(rng: Random, model: Model, format: str, *, tame: bool = False) -> Written:
-    pen = Pen(rng, tame=tame)
+def write(
+    rng: Random, model: Model, format: str, *, tame: bool = False, bold: bool = False
+) -> Written:
+    pen = Pen(rng, tame=tame, bold=bold)
     if format == "python":
         calls = native.as_calls(model, pen)
         return Written(model, format, repr(calls), calls)
     text = _WRITERS[format](model, pen)
+    if unusual := _saved_boldly(pen, model, format, text):
+        return unusual
     if not pen.sometimes(0.6):
         return Written(model, format, text, text)
     encoding = pen.pick("utf-8", "utf-8", *_ENCODINGS)
@@ -77,3 +86,21 @@ def write(rng: Random, model: Model, format: str, *, tame: bool = False) -> Writ
         content = b"".join(map(_PACKERS[packer], pieces))
         saved += f", {packer}" + " in two streams" * bool(cut)
     return Written(model, format, text, content, saved)
+
+
+def _saved_boldly(pen: Pen, model: Model, format: str, text: str) -> Written | None:
+    """In a code page that its names need, or on disk and at times with megabytes of blanks."""
+    words = "".join(model.names) + "".join(str(x) for v in model.variables for x in v.domain[:3])
+    if format == "xcsp3" and not words.isascii() and pen.boldly(0.8):
+        page = pen.pick(*(p for p in _CODE_PAGES if words.encode(p, "ignore").decode(p) == words))
+        text = f'<?xml version="1.0" encoding="{page}"?>\n{text}'
+        return Written(model, format, text, text.encode(page, "xmlcharrefreplace"), f" in {page}")
+    if not pen.boldly(0.15):
+        return None
+    content, saved = text.encode(), " on disk"
+    if pen.boldly(0.5):
+        content = content.replace(b"\n", b" " * _LONG_FILE + b"\n", 1)
+        saved += f", with {_LONG_FILE:,} blanks at the end of its first line"
+    if pen.boldly(0.4):
+        content, saved = gzip.compress(content, 1, mtime=0), f"{saved}, gzip"
+    return Written(model, format, text, content, saved, on_disk=True)

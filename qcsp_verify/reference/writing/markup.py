@@ -13,11 +13,15 @@ T = TypeVar("T")
 
 
 class Pen:
-    """One file's habits. A ``tame`` pen writes what pycsp3 would, for other solvers to read."""
+    """One file's habits. A ``tame`` pen writes what pycsp3 would, for other solvers to read.
 
-    def __init__(self, rng: Random, *, tame: bool = False) -> None:
+    Instances for a seed depend on each draw that a pen makes, so new habits go to a ``bold`` one.
+    """
+
+    def __init__(self, rng: Random, *, tame: bool = False, bold: bool = False) -> None:
         self.rng = rng
         self.tame = tame
+        self._bold = bold
         self._pad = self.pick(" ", " ", "", "\n\t")
         self._quote = self.pick('"', '"', "'")
         self._comma = self.pick(",", ",", ", ", " , ")
@@ -31,6 +35,9 @@ class Pen:
 
     def oddly(self) -> bool:
         return self.sometimes(self._oddness)
+
+    def boldly(self, share: float) -> bool:
+        return self._bold and self.sometimes(share)
 
     def blocks(self, variables: Iterable[Variable]) -> list[tuple[str, list[str]]]:
         """A prefix as quantifiers and names. Some blocks follow one of their own kind."""

@@ -116,7 +116,15 @@ class Invocation:
             return item.run(find) if isinstance(item, Invocation) else item
 
         keywords = {name: made(value) for name, value in self._keywords.items()}
-        return find(self._function)(*map(made, self._arguments), **keywords)
+        arguments = list(map(made, self._arguments))
+        result = find(self._function)(*arguments, **keywords)
+        # A caller may go on to use its lists and arrays for something else.
+        for argument in [*arguments, *keywords.values()]:
+            if isinstance(argument, list):
+                argument.clear()
+            elif getattr(argument, "ndim", 0):
+                argument.fill(0)
+        return result
 
 
 @dataclass(frozen=True)
@@ -144,8 +152,7 @@ def as_calls(model: Model, pen: Pen) -> Invocation:
         if kind == "automaton":
             steps = {(state, value): target for state, value, target in fields["step"]}
             if len(steps) == len(fields["step"]) and pen.sometimes(0.7):
-                fields["step"] = _Lookup(steps, None)
-                fields["accept"] = _Lookup({(state,): True for state in fields["accept"]}, False)
+                fields |= _by_functions(pen, fields["start"], steps, fields["accept"])
         for key in ("scope", "items", "left"):
             if key in fields and pen.sometimes(0.3):
                 fields[key] = [as_object(x) for x in fields[key]]
@@ -167,6 +174,26 @@ def as_calls(model: Model, pen: Pen) -> Invocation:
     return Invocation("qv.build", variables, goal, **keywords)
 
 
+def _truths(pen: Pen) -> tuple[Any, Any]:
+    """What a user's function returns for no and for yes."""
+    return pen.pick((0, 2), ("", "yes"), (0, -1)) if pen.boldly(0.8) else (False, True)
+
+
+def _by_functions(
+    pen: Pen, start: str, steps: Mapping[tuple[str, Value], str], accept: Sequence[str]
+) -> dict[str, Any]:
+    states = sorted({start, *steps.values(), *(state for state, _ in steps)})
+    called: dict[str, Any] = {state: state for state in states}
+    if pen.boldly(0.8):  # each of these is false, and a state all the same
+        called.update(zip(states, (0, "", (), frozenset[int]()), strict=False))
+    no, yes = _truths(pen)
+    return {
+        "start": called[start],
+        "step": _Lookup({(called[a], value): called[b] for (a, value), b in steps.items()}, None),
+        "accept": _Lookup({(called[state],): yes for state in accept}, no),
+    }
+
+
 def _machine_sized(values: Sequence[Value]) -> bool:
     return all(isinstance(value, int) and abs(value) < 2**63 for value in values)
 
@@ -186,7 +213,10 @@ def _table(pen: Pen, fields: dict[str, Any], domains: Sequence[Sequence[Value]])
     (_, scope), (listing, rows) = fields.items()
     small = prod(map(len, domains)) <= _LARGEST_ARRAY
     form = pen.pick(listing, "predicate", *["matrix"] * bool(scope)) if small else listing
-    function = _Lookup(dict.fromkeys(rows, listing == "allowed"), listing != "allowed")
+    form = "predicate" if small and pen.boldly(0.4) else form
+    truths = _truths(pen) if form == "predicate" else (False, True)
+    allows = listing == "allowed"
+    function = _Lookup(dict.fromkeys(rows, truths[allows]), truths[not allows])
     if form == "predicate":
         return Invocation("qv.predicate", scope, function)
     if form == "matrix":

@@ -91,7 +91,7 @@ class _Writer:
             listed = self._bracketed("[]", words)
             return "global:element", f"{parts['index'].name} {listed} {pen.term(right)}"
         pairs = zip(parts.get("coeffs", [1] * len(words)), words, strict=True)
-        listed = self._bracketed("[]", [self._bracketed("{}", [str(c), x]) for c, x in pairs])
+        listed = self._bracketed("[]", [self._weighted(c, x) for c, x in pairs])
         return "global:weightedSum", f"{listed} <{name}/> {pen.term(right)}"
 
     def predicate(self, template: Constraint, row: tuple[Term, ...]) -> tuple[str, str]:
@@ -125,6 +125,12 @@ class _Writer:
             line = self._pen.leaf("relation", text, **about, semantics=semantics)
             self.definitions["relations"].append(line)
         return self._names[arity, rows, allowed]
+
+    def _weighted(self, coefficient: int, name: str) -> str:
+        words = [str(coefficient), name]
+        if self._pen.boldly(0.7):
+            words = self._pen.rng.sample([f"/coef {coefficient}", f"/var {name}"], 2)
+        return self._bracketed("{}", words)
 
     def _bracketed(self, brackets: str, words: list[str]) -> str:
         pad = self._pen.pick(" ", "")
