@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from random import Random
 
-from qcsp_verify.certificates.checker.clausal import refutation_fault
+from qcsp_verify.certificates.checker.clausal import Clauses, refutation_fault
 from qcsp_verify.harness.case import Case
 
 Clause = list[int]
@@ -35,6 +35,20 @@ def check(case: Case) -> None:
         # To delete a clause can only make less follow.
         proof.insert(doubtful % len(proof), f"d {rng.choice(proof)}")
         claim.expect(valid or refutation_fault(clauses, proof) is not None, f"{proof}: accepted")
+    _check_long_clauses(case, rng)
+
+
+def _check_long_clauses(case: Case, rng: Random) -> None:
+    """Each question moves the watches of a long clause, and later ones must not notice."""
+    count = rng.choice([20, 40, 70])
+    signed = [rng.choice([1, -1]) * n for n in range(1, count + 1)]
+    clauses = [rng.sample(signed, count - rng.randint(0, 2)) for _ in range(2)]
+    known = Clauses(count, clauses)
+    with case.claim("what follows from long clauses stays the same") as claim:
+        for _ in range(4 * _TRIES):
+            lemma = rng.sample(signed, count - rng.choice([0, 1, 1, 2, 3]))
+            expected = _follows(clauses, lemma)
+            claim.expect(known.implies(lemma) == expected, f"{lemma} from {clauses}: {expected}")
 
 
 def _clause(rng: Random, count: int, length: int) -> Clause:

@@ -1,7 +1,9 @@
 """Every verdict's certificate, and the strategy that it holds."""
 
 import json
+from contextlib import suppress
 from pathlib import Path
+from random import Random
 from tempfile import TemporaryDirectory
 from time import monotonic
 from typing import Any
@@ -9,14 +11,19 @@ from typing import Any
 from qcsp_verify import certificates
 from qcsp_verify.certificates.checker import examine
 from qcsp_verify.certificates.checker.clausal import refutation_fault
-from qcsp_verify.certificates.export import export
+from qcsp_verify.certificates.checker.formula import FALSE
+from qcsp_verify.certificates.checker.strategy import Strategy as DecisionLists
+from qcsp_verify.certificates.export import export, unfold
 from qcsp_verify.certificates.reader import read_certificate
 from qcsp_verify.deciding.replay import strategy_from
 from qcsp_verify.deciding.result import Result
 from qcsp_verify.deciding.solver import solve_reduced
+from qcsp_verify.errors import InputError
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.harness.case import Case, Claim, NoAnswer
 from qcsp_verify.harness.stages.engines import expect_strategy, proof_cost
+
+_EXPORTED_PLAYS = 8
 
 
 def check(case: Case) -> None:
@@ -60,9 +67,28 @@ def _expect_files(case: Case, claim: Claim, certificate: dict[str, Any]) -> None
         path = Path(folder, "certificate.json")
         path.write_text(json.dumps(certificate, ensure_ascii=False), encoding="utf-8")
         claim.expect(read_certificate(path) == certificate, "it changes on the way through a file")
-        written = export(examine(case.problem, certificate)[1], Path(folder))
+        path.write_text(f'{{"verdict": "unknown", {json.dumps(certificate)[1:]}')
+        with suppress(InputError):
+            claim.expect_none(read_certificate(path), "a file with two verdicts is read")
+        strategies = examine(case.problem, certificate)[1]
+        for strategy in strategies if certificate["verdict"] == "true" else ():
+            _expect_every_play(claim, strategy, case.rng())
+        written = export(strategies, Path(folder))
         for cnf, proof in zip(written[::2], written[1::2], strict=True):
             lines = cnf.read_text().splitlines()[1:]
             clauses = [[int(word) for word in line.split()[:-1]] for line in lines]
             fault = refutation_fault(clauses, proof.read_text().splitlines())
             claim.expect_none(fault, "its exported proof fails: {}")
+
+
+def _expect_every_play(claim: Claim, strategy: DecisionLists, rng: Random) -> None:
+    """But for the clause that the winner loses, the exported CNF holds of any universal moves."""
+    from pysat.solvers import Glucose4
+
+    formula, universal = strategy.formula, strategy.formula.instance.universal
+    loses = [FALSE, *[-formula.obeys(k) for k in range(len(universal))]]
+    clauses = [list(clause) for clause in unfold(strategy)[1] if list(clause) != loses]
+    with Glucose4(bootstrap_with=clauses) as solver:
+        for _ in range(_EXPORTED_PLAYS):
+            moves = [rng.choice(wires) for k, wires in formula.wires.items() if universal[k]]
+            claim.expect(solver.solve(moves), "its exported CNF leaves out a play")

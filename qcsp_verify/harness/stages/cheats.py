@@ -7,6 +7,7 @@ from typing import Any
 from qcsp_verify.certificates.checker import FORMAT_2
 from qcsp_verify.certificates.checker.instance import Instance
 from qcsp_verify.certificates.checker.strategy import Strategy
+from qcsp_verify.deciding.solver import solve
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.generators.draft import late
 from qcsp_verify.harness.case import Case
@@ -16,6 +17,7 @@ Data = dict[str, Any]
 Cheats = Iterator[tuple[str, Data]]
 
 _NO_STRATEGY: Data = {"kind": "strategy", "gates": [], "defined": [], "lists": [], "moves": []}
+_PROVED_VARIABLES = 8
 
 
 def cheats(case: Case, certificate: Data, rng: Random) -> Cheats:
@@ -25,11 +27,17 @@ def cheats(case: Case, certificate: Data, rng: Random) -> Cheats:
     heading = {"format": FORMAT_2, "sha256": certificate["sha256"]}
     for trick, evidence in rng.sample(list(_hollow(case, wrong, rng)), 2):
         yield trick, heading | {"verdict": wrong.value, "evidence": evidence}
+    implied = {"kind": "class" if verdict is Verdict.TRUE else "removals"}
+    real = certificate.get("evidence") or implied | {
+        key: item for key, item in certificate.items() if key not in (*heading, "verdict")
+    }
+    yield "the evidence for the other verdict", heading | {"verdict": wrong.value, "evidence": real}
     found = [*_of_the_kernel(case, certificate.get("evidence", {}), rng)]
     if certificate.get("evidence", {}).get("kind") == "strategy":
         found += _of_a_strategy(case.problem, verdict, certificate["evidence"], rng)
     for trick, evidence in found:
-        yield trick, heading | {"verdict": verdict.value, "evidence": evidence}
+        claimed = Verdict.TRUE if evidence["kind"] == "kernel" else verdict
+        yield trick, heading | {"verdict": claimed.value, "evidence": evidence}
 
 
 def _hollow(case: Case, wrong: Verdict, rng: Random) -> Cheats:
@@ -69,6 +77,13 @@ def _of_the_kernel(case: Case, evidence: Data, rng: Random) -> Cheats:
     names = [variables[i].name for i in ordering]
     domains = {variable.name: list(variable.domain) for variable in variables}
     bare = {"kind": "kernel", "domains": domains, "placed": names[stuck:], "parts": []}
+    if case.truth() is Verdict.FALSE and len(parts) == 1:
+        # Without its last variable, the rest of a false part is often true.
+        *rest, last = (variables[i].name for i in parts[0])
+        smaller = case.reduction.subproblem(parts[0][:-1])
+        if len(rest) <= _PROVED_VARIABLES and (inner := _truth_of(case, smaller)) is not None:
+            placed, part = [last, *names[stuck:]], {"variables": rest, "evidence": inner}
+            yield "a kernel with one more placed", bare | {"placed": placed, "parts": [part]}
     if case.truth() is Verdict.TRUE:
         yield "a kernel that is all placed", bare | {"placed": names}
         alone = [
@@ -86,6 +101,13 @@ def _of_the_kernel(case: Case, evidence: Data, rng: Random) -> Cheats:
         yield "a part without a proof", evidence | {"parts": [*listed, hollow]}
 
 
+def _truth_of(case: Case, problem: Problem) -> Data | None:
+    """Evidence of the kind that a part may have, if the instance is true."""
+    result = solve(problem, engine="pysat", timeout=case.options.timeout)
+    proof = result.certificate if result.verdict is Verdict.TRUE else None
+    return None if proof is None else dict(proof["evidence"])
+
+
 def _of_a_strategy(problem: Problem, verdict: Verdict, evidence: Data, rng: Random) -> Cheats:
     """Additions that the proof does not use, so that only the rule itself stands in their way."""
     formula = Strategy(Instance(problem), verdict, evidence).formula
@@ -97,6 +119,16 @@ def _of_a_strategy(problem: Problem, verdict: Verdict, evidence: Data, rng: Rand
     if taken := [name for each in lists for name in each["variables"]]:
         again = {"variables": [rng.choice(taken)], "goal": 1}
         yield "a variable in two lists", evidence | {"lists": [*lists, again]}
+    reads = {abs(wire): k for k, wires in formula.wires.items() for wire in wires if abs(wire) > 1}
+    for gate, inputs in formula.gates.items():
+        reads[gate] = max([reads[abs(literal)] for literal in inputs], default=-1)
+    busy = {*taken, *(each["variable"] for each in evidence["defined"])}
+    for k, wires in formula.wires.items():
+        # To say that a variable equals itself adds no clause that could spoil the proof.
+        if k not in theirs and len(wires) == 2 and variables[k].name not in busy:
+            circular = [*evidence["defined"], {"variable": variables[k].name, "second": wires[1]}]
+            yield "a variable that is defined by itself", evidence | {"defined": circular}
+            break
     if not evidence["lines"]:
         return
     line = rng.choice(evidence["lines"]) | {"proof": []}
@@ -111,9 +143,6 @@ def _of_a_strategy(problem: Problem, verdict: Verdict, evidence: Data, rng: Rand
     if foreign:
         yield "a move of another list", with_line(play=[*line["play"], rng.choice(foreign)])
     first = min(problem.positions[name] for name in own)
-    reads = {abs(wire): k for k, wires in formula.wires.items() for wire in wires if abs(wire) > 1}
-    for gate, inputs in formula.gates.items():
-        reads[gate] = max([reads[abs(literal)] for literal in inputs], default=-1)
     if future := [literal for literal, k in reads.items() if k >= first]:
         for literal in {min(future, key=reads.__getitem__), *rng.choices(future, k=2)}:
             when = [*line["when"], rng.choice([1, -1]) * literal]

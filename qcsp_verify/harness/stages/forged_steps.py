@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from random import Random
-from typing import Any
 
 from qcsp_verify import certificates
 from qcsp_verify.certificates.writer import certificate
@@ -19,6 +18,7 @@ from qcsp_verify.tractable.reduction import Reduction
 # The plain definitions take time that is exponential in the size of a domain.
 _MOST_VALUES = 4
 _MOST_VARIABLES = 9
+_TRIES = 3
 
 
 def expect_refusal(claim: Claim, reduction: Reduction, rng: Random) -> None:
@@ -29,12 +29,29 @@ def expect_refusal(claim: Claim, reduction: Reduction, rng: Random) -> None:
         return
     problem = reduction.subproblem(part)
     k, rule = rng.randrange(len(part)), rng.choice(["unconstrained", "ordering", *RULES])
-    if rule != "unconstrained" and applies(problem, rule, k):
-        return
-    evidence: dict[str, Any] = {"kind": "rules"}
-    evidence["steps"] = named_steps(problem, [_forged(rng, problem, rule, k)])
-    reason = certificates.check(problem, certificate(problem, Verdict.TRUE, evidence)).reason
-    claim.expect(reason.startswith("evidence.steps[0]"), f"it accepts {evidence['steps']}")
+    forged = rng.sample(_never_valid(rng, problem, k), _TRIES)
+    if rule == "unconstrained" or not applies(problem, rule, k):
+        forged.append(_forged(rng, problem, rule, k))
+    for step in forged:
+        evidence = {"kind": "rules", "steps": named_steps(problem, [step])}
+        reason = certificates.check(problem, certificate(problem, Verdict.TRUE, evidence)).reason
+        claim.expect(reason.startswith("evidence.steps[0]"), f"it accepts {evidence['steps']}")
+
+
+def _never_valid(rng: Random, problem: Problem, k: int) -> list[Step]:
+    """Steps that are empty or circular, and removals from what is arc consistent already."""
+    values, by = domain(problem, k), rng.choice(neighbours(problem, k))
+    a, causes = rng.choice(values), (Cause.NO_SUPPORT, Cause.UNIVERSAL)
+    return [
+        *(Removal(k, 1 << b, cause, by) for b in values for cause in causes),
+        steps.Substitution(k, a, a),
+        steps.Merging(k, a, a),
+        steps.Following(k, k),
+        steps.Reordering(k, (a,) * (len(values) + 1)),
+        steps.Reordering(k, ()),
+        steps.Extension(k, ()),
+        steps.Singleton(k, a, ()),
+    ]
 
 
 def _forged(rng: Random, problem: Problem, rule: str, k: int) -> Step:

@@ -3,17 +3,19 @@
 from collections.abc import Callable
 from contextlib import suppress
 from contextvars import copy_context
+from time import monotonic
 from typing import Any
 
 from qcsp_verify import questions
 from qcsp_verify.deciding.result import Result
-from qcsp_verify.deciding.solver import solve
+from qcsp_verify.deciding.solver import solve, solve_reduced
 from qcsp_verify.errors import TooLargeError, UndecidedError
 from qcsp_verify.evidence import Property, Verdict
 from qcsp_verify.execution.isolation import in_process, isolated
 from qcsp_verify.execution.worker import WorkerFailure
 from qcsp_verify.generators.draft import late
 from qcsp_verify.harness.case import Case, Claim
+from qcsp_verify.harness.stages import bad_programs
 from qcsp_verify.harness.stages.bad_rules import greedy
 from qcsp_verify.harness.stages.engines import expect_result
 from qcsp_verify.oracles import depqbf, smt
@@ -68,6 +70,7 @@ def check(case: Case) -> None:
     small = len(problem.variables) <= _SMALL and case.effort.oracle_cost("z3") <= _CHEAP
     if small and case.affords("starved", 10, worth=0.25):
         _check_starved(case)
+        bad_programs.check(case)
     parts = len(case.polynomial.kernel_parts or ())
     if not parts:
         return
@@ -76,8 +79,11 @@ def check(case: Case) -> None:
     if case.affords("part", parts * 0.5 + case.effort.oracle_cost("pysat"), worth=3 * parts):
         with case.claim("auto is not true while a part is undecided") as claim:
             saboteur = _Saboteur(case, failure, late(rng, range(parts)))
+            proving = small and rng.random() < 0.3
             with in_process(saboteur):
-                result = solve(problem, timeout=case.solving_time)
+                result = solve_reduced(
+                    case.reduction, case.solving_time, monotonic(), prove=proving
+                )
             claim.expect(
                 not saboteur.struck or result.verdict is not Verdict.TRUE,
                 f"it is true after a {failure}",

@@ -1,12 +1,13 @@
-"""What ``classify`` tells the user, in the user's names, against what the stages have checked."""
+"""What the user is told in their own names, against what the stages have checked."""
 
 from typing import Any
 
 from qcsp_verify import definitions
 from qcsp_verify.bits import members
 from qcsp_verify.deciding.classification import Classification, classify
-from qcsp_verify.evidence import CLASS_NAMES, Obstacle, Precedence
+from qcsp_verify.evidence import CLASS_NAMES, Obstacle, Precedence, Verdict
 from qcsp_verify.harness.case import Case, Claim
+from qcsp_verify.harness.stages import by_name
 from qcsp_verify.harness.stages.plays import expect_wins
 from qcsp_verify.harness.view import View
 
@@ -40,6 +41,18 @@ def check(case: Case) -> None:
             told = classify(case.problem, raw=True)
             _expect_classes(case, claim, told, case.declared)
             claim.expect(not any(c.strategy for c in told.classes.values()), "it has a strategy")
+    _check_method(case)
+    by_name.check(case)
+
+
+def _check_method(case: Case) -> None:
+    if case.polynomial.verdict is Verdict.UNKNOWN:
+        return
+    with case.claim("the method that solve names applies") as claim:
+        view, method = case.reduced, case.polynomial.method
+        classes = {} if view is None else view.memberships
+        fitting = [name for name, found in classes.items() if found.ordering is not None] or ["qac"]
+        claim.expect(method.removeprefix("tractable/") in fitting, f"it names {method}")
 
 
 def _expect_classes(case: Case, claim: Claim, told: Classification, view: View) -> None:

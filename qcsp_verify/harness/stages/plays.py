@@ -1,6 +1,6 @@
 """Playing the real strategy code against the other player."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import product
 from math import prod
@@ -56,9 +56,12 @@ def expect_wins(
     """Each play is consistent, and no move depends on a later one. Returns the plays."""
     variables = problem.variables
     history = _History(claim, problem)
-    for number, line in enumerate(lines_of_play(problem, most, rng)):
-        named = {variables[i].name: variables[i].domain[a] for i, a in line.items()}
-        play = history.add(line, strategy.play(named) if number else _by_moves(strategy, named))
+    lines = list(lines_of_play(problem, most, rng))
+    moves = [{variables[i].name: variables[i].domain[a] for i, a in x.items()} for x in lines]
+    together = [0, len(lines) - 1][: len(lines)]
+    told = dict(zip(together, _side_by_side(strategy, [moves[n] for n in together]), strict=True))
+    for number, (line, named) in enumerate(zip(lines, moves, strict=True)):
+        play = history.add(line, told[number] if number in told else strategy.play(named))
         broken = definitions.broken_constraint(problem, play)
         claim.expect_none(broken and f"against {named}, {broken}")
     return history.plays
@@ -109,14 +112,18 @@ def expect_no_blunder(claim: Claim, problem: Problem, play: Play, *, true: bool)
                 )
 
 
-def _by_moves(strategy: Strategy, line: Mapping[str, Value]) -> dict[str, Value]:
-    """The play as told to someone who makes one move at a time."""
-    game = strategy.start()
-    told = game.assignment
-    while game.turn is not None:
-        name = game.turn.name
-        told |= {name: line[name], **game.move(line[name])}
-    return told
+def _side_by_side(
+    strategy: Strategy, lines: Sequence[Mapping[str, Value]]
+) -> list[dict[str, Value]]:
+    """The plays as told to someone who makes one move at a time, in each game in turn."""
+    games = [strategy.start() for _ in lines]
+    plays = [game.assignment for game in games]
+    while any(game.turn is not None for game in games):
+        for game, told, line in zip(games, plays, lines, strict=True):
+            if game.turn is not None:
+                name = game.turn.name
+                told |= {name: line[name], **game.move(line[name])}
+    return plays
 
 
 class _History:

@@ -1,13 +1,17 @@
 """The ``rules`` engine: each step, the fixed point, and the answer with its evidence."""
 
 from qcsp_verify import certificates, definitions
+from qcsp_verify.certificates.writer import certificate
+from qcsp_verify.deciding.replay import strategy_from
 from qcsp_verify.definitions.rules import applies
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.harness.case import Case
+from qcsp_verify.harness.stages.engines import expect_strategy
 from qcsp_verify.harness.stages.forged_steps import expect_refusal
 from qcsp_verify.harness.stages.plays import expect_refutes, expect_wins
 from qcsp_verify.problem import Problem
-from qcsp_verify.rules import RULES, Derivation, name_of
+from qcsp_verify.rules import RULES, Derivation, derive, name_of
+from qcsp_verify.rules.evidence import named_steps
 
 _MOST_STEPS_COMPARED = 99
 _MOST_PLAYS = 32
@@ -23,6 +27,8 @@ def check(case: Case) -> None:
     _check_steps(case, derivation)
     with case.claim("the checker refuses a step that the rules do not allow") as claim:
         expect_refusal(claim, case.reduction, case.rng())
+    if case.affords("some rules", 1 + 10 * case.effort.rows_cost):
+        _check_some_rules(case)
     if derivation.verdict is Verdict.UNKNOWN:
         _check_fixed_point(case, derivation.after())
     else:
@@ -45,6 +51,27 @@ def _check_steps(case: Case, derivation: Derivation) -> None:
                 f"{whole.value} is {left.value} after step {number + 1}, "
                 f"{name_of(step)} at {case.names([step.variable])}",
             )
+
+
+def _check_some_rules(case: Case) -> None:
+    """With the others switched off, a rule meets positions that they would have cleared."""
+    problem, rng = case.problem, case.rng()
+    chosen = rng.sample(RULES, rng.randint(1, 2))
+    with case.claim("a choice of the rules keeps the truth value") as claim:
+        derivation = derive(problem, chosen)
+        used = {rule for rule in RULES if derivation.counts()[rule]}
+        claim.expect(used <= set(chosen), f"it takes steps of {used}, given {chosen}")
+        claim.expect(derivation.after(0) == problem, "no step at all changes the instance")
+        found = derivation.verdict
+        if found is Verdict.UNKNOWN:
+            found = case.decide(derivation.after())
+        else:
+            steps = named_steps(problem, derivation.steps)
+            proof = certificate(problem, found, {"kind": "rules", "steps": steps})
+            checked = certificates.check(problem, proof)
+            claim.expect(checked.valid, f"the steps of {chosen} are rejected: {checked.reason}")
+            expect_strategy(case, claim, strategy_from(problem, proof))
+        claim.expect(found is case.truth(), f"{chosen} make it {found.value}")
 
 
 def _check_fixed_point(case: Case, left: Problem) -> None:
@@ -72,3 +99,6 @@ def _check_answer(case: Case) -> None:
         else:
             assert result.counter_strategy is not None, "a verdict comes with the winner's strategy"
             expect_refutes(claim, problem, result.counter_strategy, plays, case.rng())
+    if result.certificate and case.affords("replay", 1 + 10 * case.effort.rows_cost):
+        with case.claim("the steps in the certificate win as well") as claim:
+            expect_strategy(case, claim, strategy_from(problem, result.certificate))

@@ -47,10 +47,10 @@ def check(case: Case) -> None:
         return
     with case.claim("a certificate for one instance proves nothing false of another") as claim:
         for other, play in _neighbours(case, claim, result, rng):
-            refused = other == case.problem or not certificates.check(other, certificate).valid
-            claim.expect(refused, "its hash fits another instance")
+            _expect_distinct(case, claim, other, certificate)
             offered = certificate | {"sha256": certificates.fingerprint(other)}
             _expect_sound(case, claim, other, offered, play)
+        _expect_distinct(case, claim, _respelt(case.problem, rng), certificate)
     with case.claim("an altered certificate proves nothing false") as claim:
         wrong = "false" if result.verdict is Verdict.TRUE else "true"
         _expect_sound(case, claim, case.problem, certificate | {"verdict": wrong})
@@ -60,6 +60,26 @@ def check(case: Case) -> None:
         found = list(cheats(case, certificate, rng))
         for trick, cheating in rng.sample(found, min(len(found), case.effort.repeats(cost, 2, 99))):
             claim.expect(not certificates.check(case.problem, cheating), f"it accepts {trick}")
+
+
+def _expect_distinct(case: Case, claim: Claim, other: Problem, certificate: Certificate) -> None:
+    ours, theirs = ((p.variables, dict(p.unary), dict(p.relations)) for p in (case.problem, other))
+    claim.expect((other == case.problem) is (ours == theirs), "== is wrong about two instances")
+    if ours != theirs:
+        fits = certificates.fingerprint(other) == certificate["sha256"]
+        claim.expect(not fits, "its hash fits another instance")
+        claim.expect(not certificates.check(other, certificate), "a wrong hash is accepted")
+
+
+def _respelt(problem: Problem, rng: Random) -> Problem:
+    """One variable has another name, or one value has."""
+    variables = list(problem.variables)
+    old = variables[k := late(rng, range(len(variables)))]
+    *kept, last = old.domain
+    fresh = str(last) if str(last) not in old.domain else f"{old.domain}"
+    changed = replace(old, name=f"{list(problem.positions)}"), replace(old, domain=(*kept, fresh))
+    variables[k] = rng.choice(changed)
+    return Problem(variables, problem.constraints(), problem.unary.items())
 
 
 def _neighbours(
@@ -81,6 +101,10 @@ def _neighbours(
         quantifier = Quantifier.FORALL if true else Quantifier.EXISTS
         variables[k] = replace(variables[k], quantifier=quantifier)
         yield Problem(variables, problem.constraints(), problem.unary.items()), None
+    if len(problem.blocks) > 1 and len(play) <= _SEARCHED_VARIABLES:
+        # The winner has to make all moves first.
+        order = sorted(range(len(play)), key=lambda i: problem.variables[i].universal == true)
+        yield problem.project({i: definitions.domain(problem, i) for i in order}), None
     small = len(play) <= _SEARCHED_VARIABLES and case.effort.entries <= _SEARCHED_ENTRIES
     if small and case.affords("tipped", 1 + case.effort.entries / 60, worth=0.7):
         pairs = [
