@@ -38,7 +38,8 @@ _LIBRARIES = ("z3", "numpy", "pysat.solvers", "psutil", "cloudpickle")
 _HANG_SECONDS = 10
 _Z3_MILLISECONDS = 4000
 _SILENCE_SECONDS = 120
-_BYTES = 4 * 2**30
+_BYTES = 10 * 2**30
+"""Of address space. Each block of an instance has a SAT solver, which reserves megabytes."""
 
 
 class Catch(NamedTuple):

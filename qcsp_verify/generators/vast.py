@@ -49,7 +49,7 @@ def spread_out(rng: Random, turn: int) -> Specimen:
     """Unconstrained variables stand between the others, which puts their numbers far apart."""
     draft = _core(rng, turn)
     count = len(draft)
-    many, size = ((1, 2100), (1, 4200), (300, 1))[turn % 3]
+    many, size = ((1, 2100), (2, 1100), (300, 1))[turn % 3]
     for k in range(count):
         for _ in range(many * (rng.random() < 0.7)):
             draft.add(False, size, k - 0.5)
