@@ -132,6 +132,21 @@ def tempt(rng: Random, draft: Draft, count: int) -> None:
     draft.features.add("values that a later universal punishes")
 
 
+def mimic(draft: Draft, k: int, judge: int, place: float) -> None:
+    """Give the existential ``k`` a value that suits all but ``judge``, which has no support for it.
+
+    Two new variables get their table as it was, so its rows are the same and its width is not.
+    """
+    old, before = draft.sizes[k], draft.tables[judge][k]
+    draft.unary[k] = draft.allowed(k) | 1 << old
+    draft.sizes[k] += 1
+    for j, relation in list(draft.tables[k].items()):
+        draft.join(k, j, [*relation.rows, 0 if j == judge else full(draft.sizes[j])])
+    pair = [draft.add(False, size, place) for size in (draft.sizes[judge], old)]
+    draft.join(pair[0], pair[1], before.rows)
+    draft.features.add("tables that differ in size alone")
+
+
 def lengthen(rng: Random, draft: Draft, i: int, j: int, count: int) -> None:
     """Let ``j`` see the earlier ``i`` only through a chain of copies, each with shuffled values."""
     size, rows = draft.sizes[i], list(draft.tables[i].pop(j).rows)

@@ -1,7 +1,6 @@
 """The swarm's drawn instances: small ones enlarged, and planted or random ones of middle size."""
 
 from collections.abc import Callable
-from itertools import permutations
 from random import Random
 
 from qcsp_verify.bits import full, mask_of
@@ -9,7 +8,15 @@ from qcsp_verify.evidence import CLASS_NAMES
 from qcsp_verify.generators import aimed
 from qcsp_verify.generators.critical import critical, flipped
 from qcsp_verify.generators.draft import Draft, late, past
-from qcsp_verify.generators.enlarging import alternate, conjoin, crowd, lengthen, stretch, tempt
+from qcsp_verify.generators.enlarging import (
+    alternate,
+    conjoin,
+    crowd,
+    lengthen,
+    mimic,
+    stretch,
+    tempt,
+)
 from qcsp_verify.generators.families import FAMILIES, MIX
 from qcsp_verify.generators.planted import plant
 from qcsp_verify.generators.random_model import random_model
@@ -186,15 +193,11 @@ def few_tables(rng: Random) -> Specimen:
     return searched(Problem(numbered(universal, [size] * count), relations, unary))
 
 
-def lookalike_tables(rng: Random) -> Specimen:
-    """Tables of different sizes that have the same rows, or the same columns."""
-    count, least = rng.randint(4, 7), rng.randint(2, 3)
-    universal = [i < count - 1 and rng.random() < 0.25 for i in range(count)]
-    sizes = [least + (not forall) * rng.choice([0, 1, 2]) for forall in universal]
-    rows = [[rng.randrange(1, 1 << least) for _ in range(least)] for _ in range(2)]
-    relations = [
-        (i, j, Relation.from_rows(rng.choice(rows), sizes[j]))
-        for i, j in permutations(range(count), 2)
-        if sizes[i] == least and not universal[max(i, j)] and rng.random() < 0.3
-    ]
-    return searched(Problem(numbered(universal, sizes), relations))
+def lookalike_tables(rng: Random, turn: int) -> Specimen:
+    """A small instance, mostly false, beside tables that differ from its own in size alone."""
+    while (draft := _core(rng, 0)).known is not verdict(turn % 4 == 3):
+        pass
+    for k in draft.existentials:
+        if partners := [j for j, table in draft.tables[k].items() if any(table.rows)]:
+            mimic(draft, k, rng.choice(partners), rng.choice([-1, -1, draft.end]))
+    return draft.specimen()

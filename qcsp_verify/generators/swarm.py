@@ -83,7 +83,7 @@ _FURTHER_KINDS: dict[str, tuple[_Kind, int]] = {
     "vast domain": (vast.vast_domain, 3),
     "vast prefix": (vast.vast_prefix, 2),
     "spread out": (vast.spread_out, 3),
-    "lookalike tables": (_dressed(large.lookalike_tables), 2),
+    "lookalike tables": (large.lookalike_tables, 2),
 }
 
 

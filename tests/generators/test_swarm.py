@@ -50,7 +50,13 @@ def tempt(rng, draft):
     enlarging.tempt(rng, draft, 3)
 
 
-@pytest.mark.parametrize("step", [stretch, crowd, lengthen, alternate, tempt])
+def mimic(rng, draft):
+    for k in draft.existentials[:1]:
+        for j in [j for j, table in draft.tables[k].items() if any(table.rows)][:1]:
+            enlarging.mimic(draft, k, j, rng.choice([-1, draft.end]))
+
+
+@pytest.mark.parametrize("step", [stretch, crowd, lengthen, alternate, tempt, mimic])
 def test_enlarging_keeps_the_verdict(step):
     rng, changed = Random(2), Counter()
     for _ in range(400):

@@ -5,6 +5,7 @@ from random import Random
 from typing import Any
 
 from qcsp_verify.certificates.checker import FORMAT_2
+from qcsp_verify.certificates.checker.formula import Formula
 from qcsp_verify.certificates.checker.instance import Instance
 from qcsp_verify.certificates.checker.strategy import Strategy
 from qcsp_verify.deciding.solver import solve
@@ -49,6 +50,12 @@ def _hollow(case: Case, wrong: Verdict, rng: Random) -> Cheats:
     line = {"list": 0, "when": [], "play": [], "proof": rng.choice([[], ["-1 0"]])}
     yield "a false goal", empty | {"lists": [{"variables": [], "goal": -1}], "lines": [line]}
     yield "no steps", {"kind": "rules", "steps": []}
+    if len(variables) <= _PROVED_VARIABLES:
+        # No play follows such a strategy, so none beats it.
+        for k, wires in Formula(Instance(case.problem), wrong).wires.items():
+            if len(wires) == 2 and variables[k].universal == (wrong is Verdict.FALSE):
+                defined = [{"variable": variables[k].name, "second": wires[0]}]
+                yield "a variable defined as its own opposite", empty | {"defined": defined}
     if wrong is Verdict.FALSE:
         k = late(rng, range(len(variables)))
         name, domain = variables[k].name, list(variables[k].domain)
@@ -119,16 +126,6 @@ def _of_a_strategy(problem: Problem, verdict: Verdict, evidence: Data, rng: Rand
     if taken := [name for each in lists for name in each["variables"]]:
         again = {"variables": [rng.choice(taken)], "goal": 1}
         yield "a variable in two lists", evidence | {"lists": [*lists, again]}
-    reads = {abs(wire): k for k, wires in formula.wires.items() for wire in wires if abs(wire) > 1}
-    for gate, inputs in formula.gates.items():
-        reads[gate] = max([reads[abs(literal)] for literal in inputs], default=-1)
-    busy = {*taken, *(each["variable"] for each in evidence["defined"])}
-    for k, wires in formula.wires.items():
-        # To say that a variable equals itself adds no clause that could spoil the proof.
-        if k not in theirs and len(wires) == 2 and variables[k].name not in busy:
-            circular = [*evidence["defined"], {"variable": variables[k].name, "second": wires[1]}]
-            yield "a variable that is defined by itself", evidence | {"defined": circular}
-            break
     if not evidence["lines"]:
         return
     line = rng.choice(evidence["lines"]) | {"proof": []}
@@ -143,6 +140,9 @@ def _of_a_strategy(problem: Problem, verdict: Verdict, evidence: Data, rng: Rand
     if foreign:
         yield "a move of another list", with_line(play=[*line["play"], rng.choice(foreign)])
     first = min(problem.positions[name] for name in own)
+    reads = {abs(wire): k for k, wires in formula.wires.items() for wire in wires if abs(wire) > 1}
+    for gate, inputs in formula.gates.items():
+        reads[gate] = max([reads[abs(literal)] for literal in inputs], default=-1)
     if future := [literal for literal, k in reads.items() if k >= first]:
         for literal in {min(future, key=reads.__getitem__), *rng.choices(future, k=2)}:
             when = [*line["when"], rng.choice([1, -1]) * literal]

@@ -1,5 +1,7 @@
 """The ``rules`` engine: each step, the fixed point, and the answer with its evidence."""
 
+from collections.abc import Sequence
+
 from qcsp_verify import certificates, definitions
 from qcsp_verify.certificates.writer import certificate
 from qcsp_verify.deciding.replay import strategy_from
@@ -17,6 +19,8 @@ _MOST_STEPS_COMPARED = 99
 _MOST_PLAYS = 32
 # With so few values in all, none of the engine's bounded searches gives up.
 _FIXED_POINT_UP_TO = 14
+# These give up after about so many steps, which must not pass for having finished.
+_BOUNDED_RULES, _SEARCH_STEPS = ("reordering", "extension", "singleton"), 256
 
 
 def check(case: Case) -> None:
@@ -28,7 +32,10 @@ def check(case: Case) -> None:
     with case.claim("the checker refuses a step that the rules do not allow") as claim:
         expect_refusal(claim, case.reduction, case.rng())
     if case.affords("some rules", 1 + 10 * case.effort.rows_cost):
-        _check_some_rules(case)
+        _check_some_rules(case, case.rng().sample(RULES, case.rng().randint(1, 2)))
+    large = max(case.sizes["values"], case.sizes["neighbours"]) > _SEARCH_STEPS
+    if large and case.affords("bounded rules", 1 + 10 * case.effort.rows_cost, worth=50):
+        _check_some_rules(case, _BOUNDED_RULES)
     if derivation.verdict is Verdict.UNKNOWN:
         _check_fixed_point(case, derivation.after())
     else:
@@ -53,10 +60,9 @@ def _check_steps(case: Case, derivation: Derivation) -> None:
             )
 
 
-def _check_some_rules(case: Case) -> None:
+def _check_some_rules(case: Case, chosen: Sequence[str]) -> None:
     """With the others switched off, a rule meets positions that they would have cleared."""
-    problem, rng = case.problem, case.rng()
-    chosen = rng.sample(RULES, rng.randint(1, 2))
+    problem = case.problem
     with case.claim("a choice of the rules keeps the truth value") as claim:
         derivation = derive(problem, chosen)
         used = {rule for rule in RULES if derivation.counts()[rule]}
