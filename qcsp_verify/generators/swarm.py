@@ -81,6 +81,7 @@ _KINDS: dict[str, tuple[_Kind, int]] = {
 
 _FURTHER_KINDS: dict[str, tuple[_Kind, int]] = {
     "vast domain": (vast.vast_domain, 3),
+    "many replies": (vast.many_replies, 1),
     "vast prefix": (vast.vast_prefix, 2),
     "spread out": (vast.spread_out, 3),
     "lookalike tables": (large.lookalike_tables, 2),

@@ -5,10 +5,12 @@
 
 from random import Random
 
+from qcsp_verify.bits import full
 from qcsp_verify.generators.draft import Draft
 from qcsp_verify.generators.enlarging import alternate, crowd, lengthen, stretch
 from qcsp_verify.generators.families import FAMILIES
 from qcsp_verify.generators.large import searched
+from qcsp_verify.generators.search import verdict
 from qcsp_verify.generators.specimen import Specimen
 
 _CORES = (
@@ -29,6 +31,21 @@ def vast_domain(rng: Random, turn: int) -> Specimen:
     draft = _core(rng, turn)
     k = rng.choice([k for k in range(len(draft)) if draft.tables[k]])
     stretch(rng, draft, k, _beyond(rng, (1024, 1024, 512, 2048)[turn % 4]))
+    return draft.specimen()
+
+
+def many_replies(rng: Random, turn: int) -> Specimen:
+    """Three colours for three neighbours, or two. Each colour of the first comes in many shades."""
+    draft, colours = Draft(), 2 if turn % 4 == 3 else 3
+    shades = [c % colours for c in range(colours * _beyond(rng, 256))]
+    rng.shuffle(shades)
+    first = draft.add(turn % 2 == 0, len(shades), 0)
+    second, third = (draft.add(False, colours, 1) for _ in range(2))
+    for other in second, third:
+        draft.join(first, other, [full(colours) ^ 1 << c for c in shades])
+    draft.join(second, third, [full(colours) ^ 1 << c for c in range(colours)])
+    draft.known = verdict(colours == 3)
+    draft.features.add("hundreds of cases for a rule")
     return draft.specimen()
 
 

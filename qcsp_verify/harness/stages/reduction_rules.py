@@ -1,13 +1,14 @@
 """The ``rules`` engine: each step, the fixed point, and the answer with its evidence."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from qcsp_verify import certificates, definitions
 from qcsp_verify.certificates.writer import certificate
 from qcsp_verify.deciding.replay import strategy_from
 from qcsp_verify.definitions.rules import applies
 from qcsp_verify.evidence import Verdict
-from qcsp_verify.harness.case import Case
+from qcsp_verify.harness.case import Case, Claim
 from qcsp_verify.harness.stages.engines import expect_strategy
 from qcsp_verify.harness.stages.forged_steps import expect_refusal
 from qcsp_verify.harness.stages.plays import expect_refutes, expect_wins
@@ -38,6 +39,8 @@ def check(case: Case) -> None:
         _check_some_rules(case, _BOUNDED_RULES)
     if derivation.verdict is Verdict.UNKNOWN:
         _check_fixed_point(case, derivation.after())
+        with case.claim("the checker accepts the steps that the rules do take") as claim:
+            _checked_steps(claim, derivation)
     else:
         _check_answer(case)
 
@@ -68,16 +71,23 @@ def _check_some_rules(case: Case, chosen: Sequence[str]) -> None:
         used = {rule for rule in RULES if derivation.counts()[rule]}
         claim.expect(used <= set(chosen), f"it takes steps of {used}, given {chosen}")
         claim.expect(derivation.after(0) == problem, "no step at all changes the instance")
-        found = derivation.verdict
+        found, proof = derivation.verdict, _checked_steps(claim, derivation)
         if found is Verdict.UNKNOWN:
             found = case.decide(derivation.after())
         else:
-            steps = named_steps(problem, derivation.steps)
-            proof = certificate(problem, found, {"kind": "rules", "steps": steps})
-            checked = certificates.check(problem, proof)
-            claim.expect(checked.valid, f"the steps of {chosen} are rejected: {checked.reason}")
             expect_strategy(case, claim, strategy_from(problem, proof))
         claim.expect(found is case.truth(), f"{chosen} make it {found.value}")
+
+
+def _checked_steps(claim: Claim, derivation: Derivation) -> dict[str, Any]:
+    """The checker accepts each step, whether or not they come to a verdict."""
+    problem, steps, verdict = derivation
+    evidence = {"kind": "rules", "steps": named_steps(problem, steps)}
+    proof = certificate(problem, Verdict.TRUE if verdict is Verdict.UNKNOWN else verdict, evidence)
+    checked = certificates.check(problem, proof)
+    unfinished = verdict is Verdict.UNKNOWN and checked.reason.startswith("evidence.steps:")
+    claim.expect(checked.valid or unfinished, f"its steps are rejected: {checked.reason}")
+    return proof
 
 
 def _check_fixed_point(case: Case, left: Problem) -> None:
