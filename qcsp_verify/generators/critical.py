@@ -11,6 +11,7 @@ from random import Random
 
 from qcsp_verify.bits import full
 from qcsp_verify.errors import TooLargeError
+from qcsp_verify.generators.aimed import adaptive
 from qcsp_verify.generators.search import verdict, wins
 from qcsp_verify.generators.shapes import numbered
 from qcsp_verify.generators.specimen import Specimen
@@ -25,26 +26,59 @@ _MANY_VALUES = 8
 
 def critical(rng: Random) -> Specimen:
     """Up to 30 variables, and one tuple away from the other verdict."""
+    return _drawn(rng, sets=False)
+
+
+def critical_with_sets(rng: Random) -> Specimen:
+    """The same with clauses, whose literals each hold for several values of a larger domain."""
+    return _drawn(rng, sets=True)
+
+
+def too_early(rng: Random, turn: int) -> Specimen:
+    """One existential stands right beside the universal that it has to see: before it, or after."""
+    while True:
+        problem = _drawn(rng, sets=False).problem if turn % 3 == 0 else adaptive(rng)
+        universal = [variable.universal for variable in problem.variables]
+        order = list(range(len(universal)))
+        with suppress(TooLargeError):
+            for at in [at for k in rng.sample(order, len(order)) for at in range(k, 0, -1)]:
+                moved = [*order[: at - 1], order[at], order[at - 1], *order[at + 1 :]]
+                if universal[order[at]]:
+                    continue
+                if universal[order[at - 1]] and not wins(problem, moved, positions=_POSITIONS):
+                    return _in_order(problem, order if turn % 4 == 3 else moved)
+                order = moved
+
+
+def _in_order(problem: Problem, order: Sequence[int]) -> Specimen:
+    problem = problem.project({i: range(len(problem.variables[i].domain)) for i in order})
+    features = frozenset({"a verdict that hangs on the order of two variables"})
+    return Specimen(problem, known=verdict(wins(problem, positions=_POSITIONS)), features=features)
+
+
+def _drawn(rng: Random, *, sets: bool) -> Specimen:
     while True:
         with suppress(TooLargeError):
-            if (made := _attempt(rng)) is not None:
+            if (made := _attempt(rng, sets)) is not None:
                 return made
 
 
-def _attempt(rng: Random) -> Specimen | None:
+def _attempt(rng: Random, sets: bool) -> Specimen | None:
     universal = _prefix(rng)
     choices = rng.choice([[2, 3], [3], [3], [3, 4], [2, 3, 4, 5], [9, 10, 12]])
     theirs = [2, 2, 3]
+    if sets:
+        universal, choices, theirs = universal[-11:], [2, 3, 4], [3, 3, 4]
     if min(choices) > _MANY_VALUES:
         universal, theirs = universal[-rng.randint(4, 7) :], [2, 3, *choices]
     sizes = [rng.choice(theirs if forall else choices) for forall in universal]
     features = {"near the threshold"}
     parts = rng.choice([1, 1, 2, 3])
-    pairs = _pairs(rng, universal, sizes, parts)
+    pairs = [] if sets and rng.random() < 0.7 else _pairs(rng, universal, sizes, parts)
     if parts > 1:
         features.add("parts under one universal")
-    if rng.random() < 0.35:
-        pairs += _clauses(rng, universal, sizes)
+    if sets or rng.random() < 0.35:
+        pairs += _clauses(rng, universal, sizes, sets)
         features.add("clauses")
     pairs = list(dict.fromkeys(pairs))
     rng.shuffle(pairs)
@@ -93,17 +127,18 @@ def _pairs(rng: Random, universal: Sequence[bool], sizes: Sequence[int], parts: 
     return pairs
 
 
-def _clauses(rng: Random, universal: list[bool], sizes: list[int]) -> list[Pair]:
+def _clauses(rng: Random, universal: list[bool], sizes: list[int], sets: bool) -> list[Pair]:
     """Add last variables that each say "one of these holds", as the clauses of a QBF do."""
     count = len(sizes)
     existentials = [i for i in range(count) if not universal[i]]
     pairs: list[Pair] = []
-    for k in range(count, count + rng.randint(3, 12)):
+    for k in range(count, count + rng.randint(3, 12) + 20 * sets):
         scope = [rng.choice(existentials), *rng.sample(range(count), rng.randint(1, 3))]
         universal.append(False)
         sizes.append(len(scope))
         for c, i in enumerate(scope):
-            pairs += [(i, a, k, c) for a in rng.sample(range(sizes[i]), sizes[i] - 1)]
+            failing = rng.randint(1, sizes[i] - 1) if sets else sizes[i] - 1
+            pairs += [(i, a, k, c) for a in rng.sample(range(sizes[i]), failing)]
     return pairs
 
 

@@ -27,9 +27,11 @@ FILES = 7
 """Models in one specimen. They are separate files, so that none can hide a fault in another."""
 UNUSUAL_FILES = 2
 """Models after those, of an extreme size or in a rare spelling."""
-SPOILT_FILES = 2
 FURTHER_FILES = 21
 """Models after those, which are only read. That costs little, and reaches rare combinations."""
+RESPELT_FILES = 6
+"""More of those, in rare spellings."""
+SPOILT_FILES = 2
 
 _MODULES = {"qv": "qcsp_verify", "np": "numpy", "": "builtins"}
 _MODEST_VALUES = 40
@@ -51,6 +53,10 @@ def users_models(rng: Random, turn: int) -> Specimen:
     for number in range(turn * UNUSUAL_FILES, (turn + 1) * UNUSUAL_FILES):
         plan, earlier = nth_plan(number, UNUSUAL_TURNS)
         files.insert(FILES, write(rng, draw_model(rng, plan, earlier), plan.format, bold=True))
+    for number in range(turn * RESPELT_FILES, (turn + 1) * RESPELT_FILES):
+        plan, earlier = nth_plan(number, LIGHT_TURNS)
+        model = draw_model(rng, plan, earlier + rng.randrange(60), plain=True)
+        files.append(write(rng, model, plan.format, bold=True))
     files += [_spoilt(rng, n) for n in range(turn * SPOILT_FILES, (turn + 1) * SPOILT_FILES)]
     return replace(specimen_of(*files), features=frozenset(features))
 

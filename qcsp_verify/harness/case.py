@@ -193,7 +193,8 @@ class Case:
         bits = sum((size - 1).bit_length() for size in sizes)
         if "brute" in self.options.oracles and bits <= _TINY_BITS:
             names.append("qcir")
-            if "depqbf" not in names and self.effort.universal_bits <= MAX_UNIVERSAL_BITS:
+            wanted = self.effort.sampled or "depqbf" not in names
+            if wanted and self.effort.universal_bits <= MAX_UNIVERSAL_BITS:
                 cost = 2**self.effort.universal_bits * self.effort.entries / 1000
                 names += ["qdimacs"] * self.effort.affords("qdimacs", 1 + cost)
         if "brute" in names and len(names) > 1 and prod(sizes) > _TINY_PLAYS:

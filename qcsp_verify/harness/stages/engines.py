@@ -3,13 +3,18 @@
 from qcsp_verify.deciding.counter import CounterStrategy
 from qcsp_verify.deciding.play import Strategy
 from qcsp_verify.deciding.result import Result
+from qcsp_verify.deciding.solver import solve
+from qcsp_verify.errors import TooLargeError
 from qcsp_verify.evidence import Verdict
+from qcsp_verify.execution.isolation import in_process
+from qcsp_verify.generators.search import wins
 from qcsp_verify.harness.case import Case, Claim, NoAnswer
 from qcsp_verify.harness.stages.plays import expect_no_blunder, expect_refutes, expect_wins
-from qcsp_verify.oracles import ORACLE_NAMES
+from qcsp_verify.oracles import ORACLE_NAMES, Answer
 
 _MOST_PLAYS = 16
 _SEARCHED_VARIABLES = 30
+_POSITIONS = 2000
 
 
 def check(case: Case) -> None:
@@ -24,6 +29,32 @@ def check(case: Case) -> None:
         with case.claim("the engine rules gives the verdict of its steps") as claim:
             found = case.solved("rules").verdict
             claim.expect(found is case.derivation.verdict, f"it says {found}")
+    problem = case.problem
+    opens = len(problem.blocks) > 2 and not problem.variables[0].universal
+    small = opens and len(problem.variables) <= _SEARCHED_VARIABLES and "pysat" in case.oracles
+    if small and case.affords("opening", proof_cost(case), 3) and case.truth() is Verdict.TRUE:
+        _check_other_opening(case)
+
+
+def _check_other_opening(case: Case) -> None:
+    """Whichever winning opening an oracle gives, the later moves have to go on from that one."""
+    problem, rng = case.problem, case.rng()
+    first = problem.blocks[0]
+    try:
+        opening: tuple[int, ...] = ()
+        for k in first:
+            moves = rng.sample(range(size := len(problem.variables[k].domain)), size)
+            opening += (
+                next(a for a in moves if wins(problem, positions=_POSITIONS, after=(*opening, a))),
+            )
+    except TooLargeError:
+        return
+    with case.claim("a strategy wins after any winning opening") as claim:
+        with in_process(lambda *_: Answer(Verdict.TRUE, opening=opening)):
+            result = solve(problem, engine="pysat", timeout=case.options.timeout)
+        assert result.strategy is not None
+        for play in expect_wins(claim, problem, result.strategy, _MOST_PLAYS, rng):
+            claim.expect(play[: len(first)] == opening, "it leaves the opening")
 
 
 def proof_cost(case: Case) -> float:

@@ -42,7 +42,7 @@ def check(case: Case) -> None:
     many = case.effort.repeats(0.1 + 2 * case.effort.rows_cost, 3, _MOST, worth=1.5)
     with case.claim("a certificate of truth is accepted exactly when it is valid") as claim:
         for truth in _truths(case, rng, many):
-            checked = certificates.check(truth.problem, _written_truth(truth))
+            checked = certificates.check(truth.problem, _written_truth(truth, rng))
             fault = _fault(case, truth)
             claim.expect(checked.valid == (fault is None), f"{fault or 'valid'}: {checked.reason}")
     with case.claim("a refutation is accepted only when it is valid") as claim:
@@ -110,7 +110,7 @@ def _changed(truth: _Truth, rng: Random) -> _Truth:
     problem, ordering, domains = truth.problem, list(truth.ordering), list(truth.domains)
     k = late(rng, range(len(ordering)))
     sizes = [len(variable.domain) for variable in problem.variables]
-    match rng.choice(["tuple", "tuple", "value", "restored", "unary", "moved", "lost"]):
+    match rng.choice(["tuple", "tuple", "value", "restored", "unary", "moved", "lost", "reply"]):
         case "tuple" if problem.relations:
             i, j = late(rng, list(problem.relations))
             a, b = (late(rng, members(domains[v])) for v in (i, j))
@@ -118,6 +118,9 @@ def _changed(truth: _Truth, rng: Random) -> _Truth:
         case "restored" if reduced := [i for i, d in enumerate(domains) if d != full(sizes[i])]:
             k = late(rng, reduced)
             domains[k] |= 1 << late(rng, members(full(sizes[k]) & ~domains[k]))
+        case "reply" if universals := [i for i, v in enumerate(problem.variables) if v.universal]:
+            k = late(rng, universals)
+            domains[k] ^= 1 << late(rng, range(sizes[k]))
         case "unary":
             a = late(rng, members(domains[k]))
             problem = flipped(problem, [(k, a, k, a)])
@@ -195,8 +198,14 @@ def _refutes(refutation: _Refutation) -> bool:
     return not all(left) or any(problem.variables[step.variable].universal for step in removals)
 
 
-def _written_truth(truth: _Truth) -> dict[str, Any]:
-    return certificates.certify_true(truth.problem, truth.domains, truth.ordering, truth.class_name)
+def _written_truth(truth: _Truth, rng: Random) -> dict[str, Any]:
+    """A domain is a set, so a repeat in the place of a missing value changes nothing."""
+    written = certificates.certify_true(*truth)
+    for variable in truth.problem.variables if rng.random() < 0.5 else ():
+        if listed := written["domains"][variable.name]:
+            listed += listed[:1] * (len(variable.domain) - len(listed))
+            listed.reverse()
+    return written
 
 
 def _written_refutation(refutation: _Refutation) -> dict[str, Any]:

@@ -75,6 +75,12 @@ def _check_file(case: Case, file: Written, *, only_read: bool) -> None:
     if agreed():
         with claim_that("allows the same assignments") as report:
             report(wrong_play(model, problem) or lopsided_table(problem))
+    if agreed() and file.format in ("json", "python"):
+        # These are saved as they were stated, and the copy must know their restrictions too.
+        with claim_that("can be saved and read again") as report:
+            copy, difference = there_and_back(problem, rng.choice(["json", "json", "pickle"]), rng)
+            report(difference or wrong_moves(model, copy, rng))
+            problem = rng.choice([problem, copy])
     if only_read:
         return
     if agreed() and model.small and (released := released_form(problem)) is not None:
@@ -86,13 +92,6 @@ def _check_file(case: Case, file: Written, *, only_read: bool) -> None:
             report(wrong_source(model, problem, rng))
             if not _has_restrictions(model) and rng.random() < 0.5:
                 report(wrong_source(model, problem.bare(), rng, as_stated=False))
-    if agreed() and model.small and file.format in ("json", "python"):
-        # These are saved as they were stated, and the copy must know their restrictions too.
-        with claim_that("can be saved and read again") as report:
-            copy, difference = there_and_back(problem, rng.choice(["json", "json", "pickle"]), rng)
-            report(difference)
-            report(wrong_moves(model, copy, rng))
-            problem = rng.choice([problem, copy])
     if agreed() and len(set(model.outcomes.values())) == 1:
         # XCSP3 has no way to write an empty table, so the writer has to find another.
         with claim_that("can be saved as XCSP3 and read again") as report:

@@ -35,6 +35,8 @@ def check(case: Case) -> None:
                 theirs = questions.find_ordering(view.problem, name, timeout=case.options.timeout)
                 agreed = (theirs is None) == (found.ordering is None)
                 claim.expect(agreed, "" if agreed else _arbitrate(case, view, name, found, theirs))
+                if theirs is not None:
+                    _expect_ordering(case, claim, view, name, theirs)
     if case.reduced is not None:
         with case.claim("solve says true exactly inside the classes") as claim:
             inside = [

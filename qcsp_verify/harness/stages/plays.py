@@ -18,8 +18,11 @@ from qcsp_verify.problem import Problem, Value
 _SAMPLED_PLAYS = 12
 _POSITIONS = 500
 _LOYALTY = 0.8
+_SMALL, _LINES = 12, 40
 
 Play = tuple[int, ...]
+_Tables = list[list[tuple[int, tuple[int, ...]]]]
+"""For each variable, its earlier neighbours and their rows."""
 
 
 def lines_of_play(problem: Problem, most: int, rng: Random) -> Iterator[dict[int, int]]:
@@ -76,7 +79,7 @@ def expect_refutes(
     """
     variables = problem.variables
     history = _History(claim, problem)
-    earlier: list[list[tuple[int, tuple[int, ...]]]] = [[] for _ in variables]
+    earlier: _Tables = [[] for _ in variables]
     for (i, j), relation in problem.relations.items():
         earlier[j].append((i, relation.rows))
     liked = [-1] * len(variables)
@@ -98,7 +101,38 @@ def expect_refutes(
         for (i, j), relation in problem.relations.items():
             if not relation.rows[play[i]] >> play[j] & 1:
                 liked[i] = ~(1 << play[i])
+    if len(variables) <= _SMALL:
+        _expect_no_way_out(claim, problem, counter, earlier, rng)
     return history.plays
+
+
+def _expect_no_way_out(
+    claim: Claim, problem: Problem, counter: CounterStrategy, earlier: _Tables, rng: Random
+) -> None:
+    """Search the lines in which nothing is broken so far. None may reach the end."""
+    variables = problem.variables
+    waiting: list[tuple[Value, ...]] = [()]
+    for _ in range(_LINES):
+        if not waiting:
+            return
+        game, line = counter.start(), waiting.pop()
+        for value in line:
+            game.move(value)
+        told = game.assignment
+        play = [v.domain.index(told[v.name]) for v in variables[: len(told)]]
+        if all(_fitting(problem, earlier, play, k) >> a & 1 for k, a in enumerate(play)):
+            claim.expect(game.turn is not None, f"it loses the play {told}")
+            moves = members(_fitting(problem, earlier, play, len(play)))
+            domain = variables[len(play)].domain
+            waiting += [(*line, domain[a]) for a in rng.sample(moves, len(moves))]
+
+
+def _fitting(problem: Problem, earlier: _Tables, play: Sequence[int], k: int) -> int:
+    """The values of ``k`` that suit the moves before it."""
+    fitting = problem.unary.get(k, full(len(problem.variables[k].domain)))
+    for i, rows in earlier[k]:
+        fitting &= rows[play[i]]
+    return fitting
 
 
 def expect_no_blunder(claim: Claim, problem: Problem, play: Play, *, true: bool) -> None:

@@ -90,7 +90,8 @@ def wrong_source(
 
 def wrong_moves(model: Model, problem: Problem, rng: Random) -> str | None:
     """A position in which the instance and the model differ on the legal moves."""
-    for play in rng.choices(list(model.outcomes), k=_PLAYS):
+    restricted = any(variable.where for variable in model.variables)
+    for play in rng.choices(list(model.outcomes), k=_PLAYS * restricted):
         for at, variable in enumerate(model.variables):
             moves = provenance(problem).legal_moves(variable.name, _named(model, play[:at]))
             if list(moves) != list(model.legal(play[:at])):

@@ -7,6 +7,7 @@ from itertools import combinations, product
 from qcsp_verify.reference.constraints import Group, Statement, constraint
 from qcsp_verify.reference.drawing.draft import Draft
 from qcsp_verify.reference.drawing.tables import listed, table_on
+from qcsp_verify.reference.meanings import STAR, Test
 from qcsp_verify.reference.terms import Slot, Term, Value, Var, call
 
 _ALPHABETS = (("да", "нет", "ёж"), ("œuf", "Œuf", "šach"), ("αβ", "ώρα", "γη"), ("名", "前", "日"))
@@ -61,6 +62,24 @@ def many_tuples(d: Draft) -> list[Statement]:
     for row in rows[:3] + rows[-8:]:
         d.landmarks.append({v.name: x for v, x in zip(scope, row, strict=True)})
     return [listed(scope, rows, d.chance(0.5))]
+
+
+def many_patterns(d: Draft) -> list[Statement]:
+    """A wide table with too many rows to list, in which stars and values overlap."""
+    scope = [d.new(range(4), name) for name in d.cells(9)]
+    allowed = d.rotate([False, False, True])
+    ends: list[tuple[Value | Test, ...]] = [
+        tuple(STAR if d.chance(0.4) else d.rng.randrange(4) for _ in range(3)) for _ in range(5)
+    ]
+    rows = []
+    for middle in product(range(4), repeat=3 + allowed):
+        for end in ends:
+            first = [STAR if d.chance(0.5) else 0, *end[:2]][: 3 - allowed]
+            rows.append((*first, *middle, *end))
+    for row in d.rng.sample(rows, 12):
+        pairs = zip(scope, row, strict=True)
+        d.landmarks.append({v.name: x for v, x in pairs if not isinstance(x, Test)})
+    return [listed(scope, rows, allowed)]
 
 
 def vast_relation(d: Draft) -> list[Statement]:

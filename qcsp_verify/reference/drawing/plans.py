@@ -122,7 +122,7 @@ UNUSUAL_PLANS = (
     *_plans("xcsp3 xcsp2 json python", [extremes.many_tuples]),
     *_plans("xcsp3 json qdimacs qcir", [extremes.wide_clause]),
     *_plans("xcsp3 python", [extremes.heavy_sum]),
-    *_plans("xcsp3", [extremes.vast_relation, extremes.runs_of_values]),
+    *_plans("xcsp3", [extremes.vast_relation, extremes.runs_of_values, extremes.many_patterns]),
     *_plans("xcsp3", [extremes.foreign_words] * 2),
     *_plans("xcsp2", [named.total]),
     *_plans("qdimacs", [expressions.formula] * 2),

@@ -11,6 +11,9 @@ from qcsp_verify.reference.terms import Call, Slot, Term, Value, Var
 
 T = TypeVar("T")
 
+_KEYWORDS = ("semantics", "quantifier", "type", "circular", "closed", "covered", "rank", "case")
+"""The attributes whose values are words of the format."""
+
 
 class Pen:
     """One file's habits. A ``tame`` pen writes what pycsp3 would, for other solvers to read.
@@ -26,6 +29,7 @@ class Pen:
         self._quote = self.pick('"', '"', "'")
         self._comma = self.pick(",", ",", ", ", " , ")
         self._oddness = self.pick(0, 0, 0.1, 0.3)
+        self._capitals = self.boldly(0.4)
 
     def pick(self, *options: T) -> T:
         return options[0] if self.tame else self.rng.choice(options)
@@ -38,6 +42,9 @@ class Pen:
 
     def boldly(self, share: float) -> bool:
         return self._bold and self.sometimes(share)
+
+    def cased(self, keyword: str) -> str:
+        return self.pick(keyword.upper(), keyword.capitalize()) if self._capitals else keyword
 
     def blocks(self, variables: Iterable[Variable]) -> list[tuple[str, list[str]]]:
         """A prefix as quantifiers and names. Some blocks follow one of their own kind."""
@@ -72,11 +79,12 @@ class Pen:
         return self._element(tag, body and body + "\n", attributes)
 
     def _element(self, tag: str, body: str, attributes: dict[str, object]) -> str:
-        words = []
+        tag, words = self.cased(tag), []
         for name, value in attributes.items():
             if value is not None:
-                text = str(value).lower() if isinstance(value, bool) else value
-                words.append(f" {name.rstrip('_')}={self._quote}{text}{self._quote}")
+                text = str(value).lower() if isinstance(value, bool) else str(value)
+                text = self.cased(text) if name in _KEYWORDS else text
+                words.append(f" {self.cased(name.rstrip('_'))}={self._quote}{text}{self._quote}")
         if self.oddly():
             words.reverse()
         opening = tag + "".join(words)
