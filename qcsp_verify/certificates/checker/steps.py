@@ -24,15 +24,7 @@ def verify(claim: Claim, evidence: dict[str, Any]) -> str:
         place = f"steps[{number}]"
         if left.loser is not None:
             reject(place, f"the instance is already refuted at {name(left.loser)}")
-        if not isinstance(step, dict):
-            reject(place, f"expected an object, not {show(step)}")
-        rule = one_of(step.get("rule"), _RULES, f"{place}.rule")
-        verify_step, keys, for_universals = _RULES[rule]
-        as_object(step, ["rule", "variable", *keys], place)
-        k = left.variable(step["variable"], f"{place}.variable")
-        if claim.instance.universal[k] and not for_universals:
-            reject(place, f"{rule} does not apply to the universal {name(k)}")
-        verify_step(left, k, step, place)
+        take(left, step, place)
     if claim.verdict is Verdict.FALSE:
         if left.loser is None:
             reject("steps", "no domain ends empty, and no universal has a winning value")
@@ -40,6 +32,19 @@ def verify(claim: Claim, evidence: dict[str, Any]) -> str:
     if left.variables:
         reject("steps", f"{name(min(left.variables))} is never dropped")
     return f"{len(steps)} reduction step(s) keep the truth value, and leave no variable"
+
+
+def take(left: Remainder, step: object, place: str) -> None:
+    """Verify one step, and apply it to ``left``."""
+    if not isinstance(step, dict):
+        reject(place, f"expected an object, not {show(step)}")
+    rule = one_of(step.get("rule"), _RULES, f"{place}.rule")
+    verify_step, keys, for_universals = _RULES[rule]
+    as_object(step, ["rule", "variable", *keys], place)
+    k = left.variable(step["variable"], f"{place}.variable")
+    if left.instance.universal[k] and not for_universals:
+        reject(place, f"{rule} does not apply to the universal {left.instance.name(k)}")
+    verify_step(left, k, step, place)
 
 
 # Steps that drop values.
