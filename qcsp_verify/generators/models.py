@@ -18,7 +18,13 @@ from qcsp_verify.limits import Limits
 from qcsp_verify.problem import Problem
 from qcsp_verify.reference.drawing import draw_model
 from qcsp_verify.reference.drawing.expressions import circuit, formula
-from qcsp_verify.reference.drawing.plans import LIGHT_TURNS, UNUSUAL_TURNS, Plan, nth_plan
+from qcsp_verify.reference.drawing.plans import (
+    LIGHT_TURNS,
+    TWISTED_TURNS,
+    UNUSUAL_TURNS,
+    Plan,
+    nth_plan,
+)
 from qcsp_verify.reference.drawing.tables import table
 from qcsp_verify.reference.writing import Invocation, Written, write
 from qcsp_verify.reference.writing.spoiling import SPOILINGS, spoil
@@ -31,6 +37,8 @@ FURTHER_FILES = 21
 """Models after those, which are only read. That costs little, and reaches rare combinations."""
 RESPELT_FILES = 6
 """More of those, in rare spellings."""
+TWISTED_FILES = 10
+"""More still, with a constant, a repeat or an expression where files seldom have one."""
 SPOILT_FILES = 2
 
 _MODULES = {"qv": "qcsp_verify", "np": "numpy", "": "builtins"}
@@ -47,18 +55,21 @@ def users_models(rng: Random, turn: int) -> Specimen:
     # The first is the instance that goes through the other stages too, and so should be cheap.
     rng.shuffle(files)
     files.sort(key=lambda file: (file.model.refusable, _is_large(file)))
-    for number in range(turn * FURTHER_FILES, (turn + 1) * FURTHER_FILES):
-        plan, earlier = nth_plan(number, LIGHT_TURNS)
-        files.append(write(rng, draw_model(rng, plan, earlier, plain=True), plan.format))
-    for number in range(turn * UNUSUAL_FILES, (turn + 1) * UNUSUAL_FILES):
-        plan, earlier = nth_plan(number, UNUSUAL_TURNS)
-        files.insert(FILES, write(rng, draw_model(rng, plan, earlier), plan.format, bold=True))
-    for number in range(turn * RESPELT_FILES, (turn + 1) * RESPELT_FILES):
-        plan, earlier = nth_plan(number, LIGHT_TURNS)
-        model = draw_model(rng, plan, earlier + rng.randrange(60), plain=True)
-        files.append(write(rng, model, plan.format, bold=True))
+    files += _drawn(rng, turn, FURTHER_FILES, LIGHT_TURNS, bold=False)
+    files[FILES:FILES] = _drawn(rng, turn, UNUSUAL_FILES, UNUSUAL_TURNS, plain=False)
+    files += _drawn(rng, turn, RESPELT_FILES, LIGHT_TURNS)
+    files += _drawn(rng, turn, TWISTED_FILES, TWISTED_TURNS)
     files += [_spoilt(rng, n) for n in range(turn * SPOILT_FILES, (turn + 1) * SPOILT_FILES)]
     return replace(specimen_of(*files), features=frozenset(features))
+
+
+def _drawn(
+    rng: Random, turn: int, count: int, turns: list[Plan], *, plain: bool = True, bold: bool = True
+) -> list[Written]:
+    return [
+        write(rng, draw_model(rng, plan, earlier, plain=plain), plan.format, bold=bold)
+        for plan, earlier in (nth_plan(turn * count + n, turns) for n in range(count))
+    ]
 
 
 def _spoilt(rng: Random, number: int) -> Written:

@@ -164,9 +164,11 @@ def extreme_at(
     return found and (condition is None or meets(best, condition))
 
 
-def extreme_place(terms: Values, which: str, condition: Condition, rank: str) -> bool:
-    places = range(len(terms))
-    return any(extreme_at(terms, which, i, 0, rank) and meets(i, condition) for i in places)
+def extreme_place(
+    terms: Values, which: str, condition: Condition, rank: str, start: int = 0
+) -> bool:
+    places = range(start, start + len(terms))
+    return any(extreme_at(terms, which, i, start, rank) and meets(i, condition) for i in places)
 
 
 def cardinality(terms: Values, values: Values, occurs: Values, closed: bool = False) -> bool:
@@ -178,6 +180,10 @@ def cardinality(terms: Values, values: Values, occurs: Values, closed: bool = Fa
 
 def member(terms: Values, value: Value) -> bool:
     return value in terms
+
+
+def some_item(terms: Values, condition: Condition) -> bool:
+    return any(meets(term, condition) for term in terms)
 
 
 def element(
@@ -249,6 +255,6 @@ MEANINGS: dict[str, Callable[..., bool]] = {
         *(all_equal_lists, n_values, extreme_at, extreme_place),
         *(all_different, all_different_lists, all_different_matrix, all_equal),
         *(ordered, lex, lex_matrix, precedence, total, count, minimum, maximum, cardinality),
-        *(member, element, element_matrix, channel, channel_value, no_overlap),
+        *(member, some_item, element, element_matrix, channel, channel_value, no_overlap),
     )
 }

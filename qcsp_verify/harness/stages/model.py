@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from random import Random
 
+from qcsp_verify import certificates
 from qcsp_verify.building.assembly import released_form
 from qcsp_verify.deciding.replay import strategy_from
 from qcsp_verify.deciding.result import Result
@@ -86,6 +87,13 @@ def _check_file(case: Case, file: Written, *, only_read: bool) -> None:
     if agreed() and model.small and (released := released_form(problem)) is not None:
         with claim_that("allows the same assignments in the form of old certificates") as report:
             report(wrong_variables(model, released) or wrong_play(model, released))
+            older = _solved(case, file, released, rng).certificate
+            assert older is not None
+            checked = certificates.check(problem, older)
+            report(None if checked.valid else f"its certificate is rejected: {checked.reason}")
+            if certificates.check(problem, older | {"sha256": "0" * 64}):
+                report("any hash will do")
+            report(lost_game(model, strategy_from(problem, older), rng, existential=model.truth()))
     # A circuit's constraints speak of its gates too, which the model leaves unnamed.
     if agreed() and model.small and file.format != "qcir" and rng.random() < 0.3:
         with claim_that("knows which constraint says what") as report:

@@ -7,13 +7,14 @@ from dataclasses import replace
 from random import Random
 
 from qcsp_verify.reference.constraints import Constraint, Statement
-from qcsp_verify.reference.drawing import corners, tables, templates
+from qcsp_verify.reference.drawing import corners, tables, templates, twists
 from qcsp_verify.reference.drawing.draft import Draft
 from qcsp_verify.reference.drawing.plans import COMPANY, Plan
 from qcsp_verify.reference.model import Model, Variable
 from qcsp_verify.reference.terms import Var, magnitude
 
 _ATTEMPTS = 12
+_ALONE = ("alone", "long", "symbolic", "twisted", "parameters")
 _CONSTANT = (tables.trivial, corners.settled)
 
 
@@ -34,8 +35,8 @@ def draw_model(
 
 def _attempt(d: Draft, plan: Plan) -> Model:
     plays = d.plays
-    d.long = plan.setting == "long"
-    if plan.setting not in ("alone", "long"):
+    d.long, d.symbolic = plan.setting == "long", plan.setting == "symbolic"
+    if plan.setting not in _ALONE:
         d.plays //= 2 if plan.setting in ("nested", "after-where") else 5
     statements = plan.recipe(d)
     d.plays = plays
@@ -47,6 +48,10 @@ def _attempt(d: Draft, plan: Plan) -> Model:
     elif plan.setting == "after-where":
         # The recipe is the goal, in which a universal's illegal move excuses any number of steps.
         statements = [tables.table_on(d, [d.variable()], 0.5), statements[0]]
+    elif plan.setting == "twisted":
+        statements = [twists.twisted(d, statements[0].expand()[0])]
+    elif plan.setting == "parameters":
+        statements = [twists.with_constants_as_parameters(d, statements[0].expand()[0])]
     elif plan.setting == "tables-where":
         # Each player has several ways to move illegally, and nothing but tables says which.
         pool = [
@@ -54,7 +59,7 @@ def _attempt(d: Draft, plan: Plan) -> Model:
             *(d.new((0, 1, 2)) for _ in range(max(0, 4 - len(d.domains)))),
         ]
         statements += [tables.table_on(d, d.rng.sample(pool, 2), 0.25) for _ in range(5)]
-    elif plan.setting not in ("alone", "long"):
+    elif plan.setting not in _ALONE:
         for _ in range(d.rng.randint(1, 3) if plan.setting.endswith("where") else 1):
             d.turn, d.reuse = d.rng.randrange(60), 0.6
             statements += d.rng.choice(COMPANY[plan.format])(d)

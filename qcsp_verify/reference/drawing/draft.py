@@ -51,6 +51,8 @@ class Draft:
         self.plays = 200
         """About how many plays the model should have."""
         self.refusable = False
+        self.symbolic = False
+        """Lists hold symbols, where a recipe would draw numbers."""
         self.long = False
         """Lists are too long for every play to be judged."""
         self.reuse = 0.0 if tame else rng.choice([0, 0, 0.15, 0.3])
@@ -139,6 +141,8 @@ class Draft:
     def terms(self, count: int, *, spare: int = 0) -> tuple[Term, ...]:
         """Variables, of which XCSP3 lets some be expressions or constants."""
         plain = self.variables(count, spare=spare)
+        if self.symbolic:
+            return plain
 
         def dressed(x: Var) -> Term:
             y, number = self.rng.choice(plain), self.rng.randint(1, 3)
@@ -217,6 +221,7 @@ class Draft:
 
     def _fill(self, names: Sequence[str], role: Role, spare: int) -> tuple[Var, ...]:
         size = self.size(len(names) + spare)
+        role = "symbol" if self.symbolic else role
         role = role if self.native else self._settled(role)  # an array has one type
         old = [name for name, its in self._roles.items() if its == role]
         chosen: list[str] = []

@@ -7,7 +7,15 @@ from random import Random
 from typing import Literal, NamedTuple
 
 from qcsp_verify.reference.constraints import Statement
-from qcsp_verify.reference.drawing import corners, expressions, extremes, named, tables, templates
+from qcsp_verify.reference.drawing import (
+    corners,
+    expressions,
+    extremes,
+    named,
+    tables,
+    templates,
+    twists,
+)
 from qcsp_verify.reference.drawing.draft import Draft
 
 Recipe = Callable[[Draft], list[Statement]]
@@ -21,6 +29,9 @@ Setting = Literal[
     "exists-where",
     "after-where",
     "tables-where",
+    "twisted",
+    "parameters",
+    "symbolic",
 ]
 
 
@@ -132,6 +143,25 @@ UNUSUAL_PLANS = (
 )
 """No instance comes from these, so more can be added."""
 
+_BY_EQUALITY: tuple[Recipe, ...] = (
+    *(named.all_different, named.all_different_lists, named.all_different_matrix),
+    *(named.all_equal, named.count, named.mdd),
+)
+_SINGLE = [r for r in _XCSP3 if r not in (templates.slide, named.if_then, expressions.symbolic)]
+
+TWISTED_PLANS = (
+    *_plans("xcsp3", _SINGLE, "twisted"),
+    *_plans("xcsp3", _SINGLE, "parameters"),
+    *_plans("xcsp3", _BY_EQUALITY, "symbolic"),
+    *_plans("json python", _NATIVE, "twisted"),
+    *_plans("xcsp2", _XCSP2, "twisted"),
+    *_plans("xcsp3", [twists.uneven_slide, twists.connectives, twists.set_of_terms] * 2),
+    *_plans("xcsp3", [twists.some_item, twists.extreme_from, twists.many_exceptions]),
+    *_plans("xcsp3", [twists.sparse_array]),
+    *_plans("xcsp3 python", [twists.short_list]),
+)
+"""Nor does any come from these."""
+
 _LARGE = (
     *(tables.large_domain, tables.large_pair, tables.wide_table, tables.loose_table),
     *(expressions.large_relation, expressions.large_expression, expressions.loose_expression),
@@ -139,6 +169,7 @@ _LARGE = (
 )
 TURNS = Random(0).sample(PLANS, len(PLANS))
 LIGHT_TURNS = [plan for plan in TURNS if plan.setting != "long" and plan.recipe not in _LARGE]
+TWISTED_TURNS = Random(0).sample(TWISTED_PLANS, len(TWISTED_PLANS))
 UNUSUAL_TURNS = Random(0).sample(UNUSUAL_PLANS, len(UNUSUAL_PLANS))
 
 

@@ -98,7 +98,7 @@ def _saved_boldly(pen: Pen, model: Model, format: str, text: str) -> Written | N
     if not pen.boldly(0.15):
         return None
     content, saved = text.encode(), " on disk"
-    if pen.boldly(0.5):
+    if pen.boldly(0.1):
         content = content.replace(b"\n", b" " * _LONG_FILE + b"\n", 1)
         saved += f", with {_LONG_FILE:,} blanks at the end of its first line"
     if pen.boldly(0.4):

@@ -23,6 +23,8 @@ class Arrays:
 
     def __init__(self, pen: Pen, variables: Sequence[Variable]) -> None:
         self._pen = pen
+        self._holes = False
+        """Whether a reference may span cells with no domain. One that gives domains may not."""
         self._places = {variable.name: _split(variable.name) for variable in variables}
         self._cells: dict[str, dict[Index, Variable]] = {}
         for variable in variables:
@@ -73,6 +75,7 @@ class Arrays:
             else:
                 seen[domain] = stem
                 lines.append(pen.leaf(tag, pen.values(domain), **about))
+        self._holes = pen.boldly(0.8)
         return lines
 
     def listed(self, terms: Sequence[Term], *, repeats: bool = False) -> str:
@@ -121,7 +124,8 @@ class Arrays:
             return None
         indices = [index for _, index in places]
         axes = [range(low, high + 1) for low, high in zip(indices[0], indices[-1], strict=True)]
-        if list(product(*axes)) != indices:
+        declared = [index for index in product(*axes) if index in self._cells[stem]]
+        if list(product(*axes)) != indices and not (declared == indices and self._holes):
             return None
         word = stem
         for axis, whole in zip(axes, self._axes[stem], strict=True):

@@ -59,7 +59,7 @@ class Pen:
     def leaf(self, tag: str, text: object, /, **attributes: object) -> str:
         """An element that holds text, which a comment or an escape may interrupt."""
         text = str(text)
-        if self.oddly() and "<" not in text:
+        if self.oddly() and "<" not in text and "&" not in text:
             head, space, tail = text.partition(" ")
             text = self.rng.choice(
                 [

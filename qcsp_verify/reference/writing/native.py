@@ -52,7 +52,12 @@ def _fields(rule: Constraint) -> dict[str, Any]:
             return {"kind": "clause", "literals": [(x, sign, _operand(y)) for x, sign, y in tests]}
         case "element":
             items, value = list(map(_item, parts["terms"])), _item(parts["condition"][1])
-            return {"kind": "element", "items": items, "index": parts["index"].name, "value": value}
+            return {
+                "kind": "element",
+                "items": items,
+                "index": _item(parts["index"]),
+                "value": value,
+            }
         case "lex":
             left, right = (list(map(_item, side)) for side in parts["lists"])
             return {
@@ -156,6 +161,15 @@ def as_calls(model: Model, pen: Pen) -> Invocation:
         for key in ("scope", "items", "left"):
             if key in fields and pen.sometimes(0.3):
                 fields[key] = [as_object(x) for x in fields[key]]
+        for key, item in fields.items():
+            if key in ("right", "index", "value") and isinstance(item, str | int):
+                if pen.boldly(0.5):
+                    fields[key] = as_object(item) if isinstance(item, str) else {"value": item}
+            elif isinstance(item, list) and pen.boldly(0.6):
+                as_set = key in ("values", "excepting", "accept") or (
+                    key == "right" and kind != "lex"
+                )
+                fields[key] = _collection(pen, item, as_set=as_set)
         return Invocation("qv." + kind.replace("sum", "sum_of"), *fields.values())
 
     def as_object(item: Any) -> Any:
@@ -174,6 +188,18 @@ def as_calls(model: Model, pen: Pen) -> Invocation:
     return Invocation("qv.build", variables, goal, **keywords)
 
 
+def _collection(pen: Pen, items: list[Any], *, as_set: bool) -> Any:
+    """What else a caller may give in the place of a list."""
+    forms: list[Any] = [Invocation("tuple", items), Invocation("iter", Invocation("tuple", items))]
+    forms += [Invocation("set", items)] * as_set
+    if items and _machine_sized(items):
+        forms.append(Invocation("np.array", tuple(items)))
+        step = items[1] - items[0] if items[1:] else 1
+        span = range(items[0], items[-1] + step, step) if step else ()
+        forms += [span] * 3 * (list(span) == items)
+    return pen.pick(*forms)
+
+
 def _truths(pen: Pen) -> tuple[Any, Any]:
     """What a user's function returns for no and for yes."""
     return pen.pick((0, 2), ("", "yes"), (0, -1)) if pen.boldly(0.8) else (False, True)
@@ -186,11 +212,17 @@ def _by_functions(
     called: dict[str, Any] = {state: state for state in states}
     if pen.boldly(0.8):  # each of these is false, and a state all the same
         called.update(zip(states, (0, "", (), frozenset[int]()), strict=False))
+    elif pen.boldly(1):
+        called.update(zip(states, (0, "0", 1, "1"), strict=False))
     no, yes = _truths(pen)
+    moves = {(called[a], value): called[b] for (a, value), b in steps.items()}
+    ends = [called[state] for state in accept]
     return {
         "start": called[start],
-        "step": _Lookup({(called[a], value): called[b] for (a, value), b in steps.items()}, None),
-        "accept": _Lookup({(called[state],): yes for state in accept}, no),
+        "step": [(*at, to) for at, to in moves.items()]
+        if pen.boldly(0.3)
+        else _Lookup(moves, None),
+        "accept": ends if pen.boldly(0.3) else _Lookup({(end,): yes for end in ends}, no),
     }
 
 
@@ -224,6 +256,7 @@ def _table(pen: Pen, fields: dict[str, Any], domains: Sequence[Sequence[Value]])
         for size in map(len, domains[:0:-1]):
             cells = [tuple(cells[i : i + size]) for i in range(0, len(cells), size)]
         spelling = pen.pick("list", "np.array", "np.asfortranarray")
+        spelling = "np.uint8" if pen.boldly(0.3) else spelling
         return Invocation("qv.matrix", scope, Invocation(spelling, tuple(cells)))
     arrays = ["np.array"] * bool(scope and rows and all(map(_machine_sized, rows)))
     spelling = pen.pick("list", "iter", *arrays)

@@ -63,6 +63,10 @@ class _Writer:
         pen, scope = self._pen, list(rule.scope)
         if parameters is None:
             scope = [variable.name for variable in rule.parts["terms"]]
+        elif (
+            sorted(parameters.split()) == sorted(scope) and reference[0] == "P" and pen.boldly(0.7)
+        ):
+            scope, parameters = parameters.split(), None
         else:
             pen.rng.shuffle(scope)
         children = [] if parameters is None else [pen.leaf("parameters", parameters)]
@@ -89,7 +93,7 @@ class _Writer:
         name, right = parts["condition"]
         if rule.kind == "element":
             listed = self._bracketed("[]", words)
-            return "global:element", f"{parts['index'].name} {listed} {pen.term(right)}"
+            return "global:element", f"{pen.term(parts['index'])} {listed} {pen.term(right)}"
         pairs = zip(parts.get("coeffs", [1] * len(words)), words, strict=True)
         listed = self._bracketed("[]", [self._weighted(c, x) for c, x in pairs])
         return "global:weightedSum", f"{listed} <{name}/> {pen.term(right)}"
@@ -115,6 +119,7 @@ class _Writer:
         if (arity, rows, allowed) not in self._names:
             self._names[arity, rows, allowed] = name = f"R{len(self._names)}"
             text = self._pen.pick("|", " | ", "|\n").join(" ".join(map(str, row)) for row in rows)
+            text += "|" * self._pen.boldly(0.3)
             count = len(rows) + self._pen.pick(0, 0, 0, -1)  # a wrong count loses no tuple
             about = {
                 "name": name,
@@ -127,7 +132,7 @@ class _Writer:
         return self._names[arity, rows, allowed]
 
     def _weighted(self, coefficient: int, name: str) -> str:
-        words = [str(coefficient), name]
+        words = [str(coefficient), name][:: -1 if self._pen.boldly(0.3) else 1]
         if self._pen.boldly(0.7):
             words = self._pen.rng.sample([f"/coef {coefficient}", f"/var {name}"], 2)
         return self._bracketed("{}", words)

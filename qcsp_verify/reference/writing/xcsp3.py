@@ -21,6 +21,7 @@ _TAGS = {
     "element_matrix": "element",
     "lex_matrix": "lex",
     "member": "element",
+    "some_item": "element",
     "n_values": "nValues",
     "no_overlap": "noOverlap",
     "total": "sum",
@@ -100,7 +101,7 @@ class _Writer:
         pen, parts = self._pen, rule.parts
         if "branches" in parts:
             tag = parts.get("name", "ifThenElse" if parts["branches"][2:] else "ifThen")
-            return pen.branch(tag, map(self._constraint, parts["branches"]), **about)
+            return pen.branch(tag, map(self._branch, parts["branches"]), **about)
         tag = parts.get("which", _TAGS.get(rule.kind, rule.kind))
         if rule.kind == "extreme_place":
             tag, about["rank"] = f"{tag}Arg", self._unless("any", parts["rank"])
@@ -118,6 +119,12 @@ class _Writer:
         return pen.branch(
             tag, [pen.leaf(name, text, **more) for name, text, more in children], **about
         )
+
+    def _branch(self, rule: Constraint) -> str:
+        """Under a connective, a block is a conjunction."""
+        if rule.parts.get("name") == "and" and self._pen.boldly(0.5):
+            return self._pen.branch("block", map(self._constraint, rule.parts["branches"]))
+        return self._constraint(rule)
 
     def _children(self, rule: Constraint, name: str) -> Iterator[Child]:
         pen, listed, parts = self._pen, self.arrays.listed, rule.parts
@@ -192,6 +199,9 @@ class _Writer:
 
     def _table(self, tag: str, rows: tuple[tuple[Value | Test, ...], ...]) -> Child:
         """Tuples that have been written before may be given by their name."""
+        other = "supports" if tag == "conflicts" else "conflicts"
+        if rows and (other, rows) in self._tables and self._pen.boldly(1):
+            return tag, "", {"as_": self._tables[other, rows]}
         if rows and (tag, rows) in self._tables:
             return tag, "", {"as_": self._tables[tag, rows]}
         if self._pen.sometimes(0.6):
@@ -215,6 +225,8 @@ class _Writer:
         else:
             text = str(operand) if isinstance(operand, int) else self._pen.term(operand)
         spelt = entry.operator == "eq" and self._pen.sometimes(0.4)
+        if entry.operator in ("lt", "gt") and self._pen.boldly(0.5):
+            return f"&{entry.operator};{text}"
         return ("=" if spelt else _SIGNS[entry.operator]) + text
 
 
