@@ -50,6 +50,19 @@ def too_early(rng: Random, turn: int) -> Specimen:
                 order = moved
 
 
+def one_trap(rng: Random) -> Specimen:
+    """False only because one value of a universal, or one pair of two, is forbidden."""
+    while True:
+        made = _drawn(rng, sets=False)
+        variables = made.problem.variables
+        universals = [i for i, variable in enumerate(variables) if variable.universal]
+        if made.known is verdict(True) and universals:
+            i, j = sorted(rng.choices(universals, k=2))
+            a, b = (rng.randrange(len(variables[k].domain)) for k in (i, j))
+            problem = flipped(made.problem, [(i, a, j, a if i == j else b)])
+            return Specimen(problem, known=verdict(False), features=made.features)
+
+
 def _in_order(problem: Problem, order: Sequence[int]) -> Specimen:
     problem = problem.project({i: range(len(problem.variables[i].domain)) for i in order})
     features = frozenset({"a verdict that hangs on the order of two variables"})

@@ -12,7 +12,7 @@ from functools import partial
 from random import Random
 
 from qcsp_verify.generators import large, patterns, vast
-from qcsp_verify.generators.critical import critical, critical_with_sets, too_early
+from qcsp_verify.generators.critical import critical, critical_with_sets, one_trap, too_early
 from qcsp_verify.generators.dressing import dress
 from qcsp_verify.generators.families import FAMILIES, MIX
 from qcsp_verify.generators.models import users_models
@@ -85,6 +85,7 @@ _FURTHER_KINDS: dict[str, tuple[_Kind, int]] = {
     "vast prefix": (vast.vast_prefix, 2),
     "spread out": (vast.spread_out, 3),
     "clauses of sets": (_dressed(critical_with_sets), 3),
+    "one trap": (_dressed(one_trap), 1),
     "too early": (too_early, 3),
     "lookalike tables": (large.lookalike_tables, 2),
 }

@@ -35,6 +35,11 @@ def check(case: Case) -> None:
         # To delete a clause can only make less follow.
         proof.insert(doubtful % len(proof), f"d {rng.choice(proof)}")
         claim.expect(valid or refutation_fault(clauses, proof) is not None, f"{proof}: accepted")
+    with case.claim("a line that is no clause of the formula is refused") as claim:
+        n = count + 1
+        line = rng.choice([f"{n} {-n} 0", f"1 -1 {-n} 0", f"1 -1 {n} 0", "1 0 -1 0", "1 -1"])
+        fault = refutation_fault([*clauses, [1], [-1]], [line, "0"])
+        claim.expect(fault is not None, f"it takes {line!r} over {count} Booleans")
     _check_long_clauses(case, rng)
 
 

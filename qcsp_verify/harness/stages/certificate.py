@@ -8,10 +8,12 @@ from tempfile import TemporaryDirectory
 from time import monotonic
 from typing import Any
 
-from qcsp_verify import certificates
+from qcsp_verify import certificates, definitions
+from qcsp_verify.bits import members
 from qcsp_verify.certificates.checker import examine
 from qcsp_verify.certificates.checker.clausal import refutation_fault
-from qcsp_verify.certificates.checker.formula import FALSE
+from qcsp_verify.certificates.checker.formula import FALSE, Formula
+from qcsp_verify.certificates.checker.instance import Instance
 from qcsp_verify.certificates.checker.strategy import Strategy as DecisionLists
 from qcsp_verify.certificates.export import export, unfold
 from qcsp_verify.certificates.reader import read_certificate
@@ -22,8 +24,10 @@ from qcsp_verify.errors import InputError
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.harness.case import Case, Claim, NoAnswer
 from qcsp_verify.harness.stages.engines import expect_strategy, proof_cost
+from qcsp_verify.problem import Problem
 
 _EXPORTED_PLAYS = 8
+_FORMULA_PLAYS = 4
 
 
 def check(case: Case) -> None:
@@ -34,6 +38,9 @@ def check(case: Case) -> None:
         with case.claim("the checker accepts what is proved in the same search") as claim:
             result = solve_reduced(case.reduction, case.solving_time, monotonic(), prove=True)
             _expect_certified(case, claim, result)
+    if case.affords("formula", 1 + case.effort.entries / 100, worth=0.7):
+        with case.claim("the checker's formula holds of the plays that its winner loses") as claim:
+            _expect_formula(claim, case.problem, case.rng())
     if proves_whole(case):
         with case.claim("the checker accepts the certificate of pysat") as claim:
             _expect_certified(case, claim, case.solved("pysat"))
@@ -92,3 +99,24 @@ def _expect_every_play(claim: Claim, strategy: DecisionLists, rng: Random) -> No
         for _ in range(_EXPORTED_PLAYS):
             moves = [rng.choice(wires) for k, wires in formula.wires.items() if universal[k]]
             claim.expect(solver.solve(moves), "its exported CNF leaves out a play")
+
+
+def _expect_formula(claim: Claim, problem: Problem, rng: Random) -> None:
+    """The prover uses the same formula, so if it says too much, anything has a proof."""
+    from pysat.solvers import Glucose4
+
+    instance = Instance(problem)
+    for verdict in Verdict.TRUE, Verdict.FALSE:
+        formula = Formula(instance, verdict)
+        for _ in range(_FORMULA_PLAYS):
+            play: list[int] = []
+            for k, whole in enumerate(instance.whole):
+                fitting = problem.unary.get(k, whole)
+                for i in instance.tables[k].keys() & range(k):
+                    fitting &= instance.tables[i][k][play[i]]
+                stray = k in formula.wires and rng.random() * len(instance.whole) < 0.5
+                play.append(rng.choice(members(whole if stray else fitting or whole)))
+            won = definitions.broken_constraint(problem, play) is None
+            with Glucose4(bootstrap_with=map(list, formula.clauses)) as solver:
+                holds = solver.solve([wires[play[k]] for k, wires in formula.wires.items()])
+            claim.expect(holds != (won == (verdict is Verdict.TRUE)), f"it misjudges {play}")

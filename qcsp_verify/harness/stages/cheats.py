@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from random import Random
 from typing import Any
 
+from qcsp_verify import definitions
 from qcsp_verify.certificates.checker import FORMAT_2
 from qcsp_verify.certificates.checker.formula import Formula
 from qcsp_verify.certificates.checker.instance import Instance
@@ -56,12 +57,16 @@ def _hollow(case: Case, wrong: Verdict, rng: Random) -> Cheats:
             if len(wires) == 2 and variables[k].universal == (wrong is Verdict.FALSE):
                 defined = [{"variable": variables[k].name, "second": wires[0]}]
                 yield "a variable defined as its own opposite", empty | {"defined": defined}
+                twice = [{"variable": variables[k].name, "second": sign} for sign in (1, -1)]
+                yield "a variable defined twice", empty | {"defined": twice}
     if wrong is Verdict.FALSE:
         k = late(rng, range(len(variables)))
         name, domain = variables[k].name, list(variables[k].domain)
         removal = {"variable": name, "values": domain[1:] or domain, "cause": "unary"}
         part = {"kind": "part", "removals": [removal], "variables": [name], "evidence": empty}
         yield "a part with values removed at will", part
+        if len(variables) <= _PROVED_VARIABLES:
+            yield from _narrowed(case, rng)
         return
     # A universal that is played like an existential can often be satisfied.
     values: list[int] = []
@@ -73,6 +78,21 @@ def _hollow(case: Case, wrong: Verdict, rng: Random) -> Cheats:
         values.append(max(fitting.bit_length() - 1, 0))
     listed = [variable.domain[a] for variable, a in zip(variables, values, strict=True)]
     yield from 2 * [("one play as a solution", {"kind": "solution", "values": listed})]
+
+
+def _narrowed(case: Case, rng: Random) -> Cheats:
+    """A real refutation of what is left of a true instance, when each existential has one value."""
+    variables = case.problem.variables
+    kept = {i: list(range(len(v.domain))) for i, v in enumerate(variables)}
+    removals = []
+    for i, v in enumerate(variables):
+        if not v.universal and len(v.domain) > 1:
+            kept[i] = [a := rng.choice(kept[i])]
+            values = [*v.domain[:a], *v.domain[a + 1 :]]
+            removals.append({"variable": v.name, "values": values, "cause": "unary"})
+    if inner := _evidence_for(case, case.problem.project(kept), Verdict.FALSE):
+        part = {"kind": "part", "removals": removals, "variables": [v.name for v in variables]}
+        yield from 2 * [("a real proof after removals without cause", part | {"evidence": inner})]
 
 
 def _of_the_kernel(case: Case, evidence: Data, rng: Random) -> Cheats:
@@ -88,7 +108,7 @@ def _of_the_kernel(case: Case, evidence: Data, rng: Random) -> Cheats:
         # Without its last variable, the rest of a false part is often true.
         *rest, last = (variables[i].name for i in parts[0])
         smaller = case.reduction.subproblem(parts[0][:-1])
-        if len(rest) <= _PROVED_VARIABLES and (inner := _truth_of(case, smaller)) is not None:
+        if len(rest) <= _PROVED_VARIABLES and (inner := _evidence_for(case, smaller, Verdict.TRUE)):
             placed, part = [last, *names[stuck:]], {"variables": rest, "evidence": inner}
             yield "a kernel with one more placed", bare | {"placed": placed, "parts": [part]}
     if case.truth() is Verdict.TRUE:
@@ -106,12 +126,28 @@ def _of_the_kernel(case: Case, evidence: Data, rng: Random) -> Cheats:
         yield "a kernel without one of its parts", evidence | {"parts": listed}
         hollow = part | {"evidence": _NO_STRATEGY | {"lines": [], "proof": []}}
         yield "a part without a proof", evidence | {"parts": [*listed, hollow]}
+        yield "a part twice", evidence | {"parts": [*listed, part, part]}
+        yield from _outside_the_parts(case, evidence, rng)
 
 
-def _truth_of(case: Case, problem: Problem) -> Data | None:
-    """Evidence of the kind that a part may have, if the instance is true."""
+def _outside_the_parts(case: Case, evidence: Data, rng: Random) -> Cheats:
+    """The placed variables with values that are not arc consistent, or in a forbidden order."""
+    problem, placed = case.problem, evidence["placed"]
+    variables = [problem.variables[problem.positions[name]] for name in placed]
+    if reduced := [v for v in variables if len(evidence["domains"][v.name]) < len(v.domain)]:
+        v = late(rng, reduced)
+        restored = evidence["domains"] | {v.name: list(v.domain)}
+        yield "a placed variable with all its values", evidence | {"domains": restored}
+    ordering = case.reduction.kernel.ordering
+    stuck, moved = ordering[: len(ordering) - len(placed)], ordering[len(ordering) - len(placed) :]
+    if not definitions.is_semi_compatible(problem, (*stuck, *moved[::-1])):
+        yield "placed variables in a forbidden order", evidence | {"placed": placed[::-1]}
+
+
+def _evidence_for(case: Case, problem: Problem, verdict: Verdict) -> Data | None:
+    """Evidence of the kind that a part may have, if the instance has this verdict."""
     result = solve(problem, engine="pysat", timeout=case.options.timeout)
-    proof = result.certificate if result.verdict is Verdict.TRUE else None
+    proof = result.certificate if result.verdict is verdict else None
     return None if proof is None else dict(proof["evidence"])
 
 

@@ -3,10 +3,12 @@
 These keep its variables, values and tables, which is what a writer's mistakes depend on.
 """
 
+import json
 from dataclasses import replace
 from random import Random
 
 from qcsp_verify.encodings import encode
+from qcsp_verify.encodings.clauses import clause_variables
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.formats import loads
 from qcsp_verify.generators.critical import flipped
@@ -23,6 +25,8 @@ _READERS = {"smt2": "z3", "qdimacs": "depqbf"}
 
 def check(case: Case) -> None:
     if max(case.sizes[size] for size in ("variables", "values")) <= _SMALL:
+        if case.affords("legend", 1 + case.effort.entries / 100, worth=0.3):
+            _check_legends(case)
         return
     rng, entries = case.rng(), case.effort.entries
     large = max(case.sizes[size] for size in ("neighbours", "values", "blocks")) > 4 * _SMALL
@@ -40,6 +44,24 @@ def check(case: Case) -> None:
             found = _decided(case, problem, encoding)
             claim.expect(found in (None, expected), f"it is not {expected.value}")
             claim.tested = found is not None
+
+
+def _check_legends(case: Case) -> None:
+    """A user decodes another solver's answer with the comments at the top of the text."""
+    skipped = clause_variables(case.problem)
+    listed = [(i, v) for i, v in enumerate(case.problem.variables) if i not in skipped]
+    settings = [f"{json.dumps(v.name)} = {json.dumps(a)}" for _, v in listed for a in v.domain]
+    domains = [
+        f"x{i} is {json.dumps(v.name)}: {' '.join(map(json.dumps, v.domain))}" for i, v in listed
+    ]
+    for encoding, mark in (("qdimacs", "c "), ("qcir", "# "), ("smt2", "; ")):
+        with case.claim(f"the legend of the {encoding} text has each value in its place") as claim:
+            lines = encode(case.problem, encoding).splitlines()
+            _, *legend = (line.removeprefix(mark) for line in lines if line.startswith(mark))
+            if encoding == "smt2":
+                claim.expect(legend == domains, f"it is {legend}")
+            else:
+                claim.expect([x.rpartition(":")[0] for x in legend] == settings, f"it is {legend}")
 
 
 def _decided(case: Case, problem: Problem, encoding: str) -> Verdict | None:

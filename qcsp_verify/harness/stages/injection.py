@@ -15,7 +15,7 @@ from qcsp_verify.execution.isolation import in_process, isolated
 from qcsp_verify.execution.worker import WorkerFailure
 from qcsp_verify.generators.draft import late
 from qcsp_verify.harness.case import Case, Claim
-from qcsp_verify.harness.stages import bad_programs
+from qcsp_verify.harness.stages import bad_programs, false_witnesses
 from qcsp_verify.harness.stages.bad_rules import greedy
 from qcsp_verify.harness.stages.engines import expect_result
 from qcsp_verify.oracles import depqbf, smt
@@ -71,6 +71,8 @@ def check(case: Case) -> None:
     if small and case.affords("starved", 10, worth=0.25):
         _check_starved(case)
         bad_programs.check(case)
+    if small and "pysat" in case.oracles and case.affords("lies", 5, worth=0.5):
+        false_witnesses.check(case)
     parts = len(case.polynomial.kernel_parts or ())
     if not parts:
         return

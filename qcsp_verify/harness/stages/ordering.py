@@ -24,13 +24,16 @@ _Z3_WORTH = 0.4
 def check(case: Case) -> None:
     view = case.reduced or case.declared
     cost = 2 + 2 * view.question_cost + len(case.problem.variables) ** 2 / 200
+    # Between two classes, the answer turns on one condition.
+    between = len({found.ordering is None for found in view.memberships.values()}) > 1
+    worth = _Z3_WORTH * (3 if between else 1)
     for name, found in view.memberships.items():
         with case.claim(f"the evidence about {name} meets the definitions") as claim:
             if found.ordering is None:
                 _expect_obstacles(claim, view, name, found)
             else:
                 _expect_ordering(case, claim, view, name, found.ordering)
-        if CONDITIONS[name][0] != "prefix" and case.affords(name, cost, _Z3_WORTH):
+        if CONDITIONS[name][0] != "prefix" and case.affords(name, cost, worth):
             with case.claim(f"z3 finds an ordering for {name} when the search does") as claim:
                 theirs = questions.find_ordering(view.problem, name, timeout=case.options.timeout)
                 agreed = (theirs is None) == (found.ordering is None)

@@ -14,14 +14,14 @@ from qcsp_verify.harness.stages.forged_steps import expect_refusal
 from qcsp_verify.harness.stages.plays import expect_refutes, expect_wins
 from qcsp_verify.problem import Problem
 from qcsp_verify.rules import RULES, Derivation, derive, name_of
+from qcsp_verify.rules.conditions import MAX_CASES
 from qcsp_verify.rules.evidence import named_steps
 
 _MOST_STEPS_COMPARED = 99
 _MOST_PLAYS = 32
 # With so few values in all, none of the engine's bounded searches gives up.
 _FIXED_POINT_UP_TO = 14
-# These give up after about so many steps, which must not pass for having finished.
-_BOUNDED_RULES, _SEARCH_STEPS = ("reordering", "extension", "singleton"), 256
+_FEW_VALUES = 20
 
 
 def check(case: Case) -> None:
@@ -32,11 +32,11 @@ def check(case: Case) -> None:
     _check_steps(case, derivation)
     with case.claim("the checker refuses a step that the rules do not allow") as claim:
         expect_refusal(claim, case.reduction, case.rng())
-    if case.affords("some rules", 1 + 10 * case.effort.rows_cost):
+    cost, widest = 1 + 10 * case.effort.rows_cost, case.sizes["values"]
+    if widest <= _FEW_VALUES and case.affords("some rules", cost):
         _check_some_rules(case, case.rng().sample(RULES, case.rng().randint(1, 2)))
-    large = max(case.sizes["values"], case.sizes["neighbours"]) > _SEARCH_STEPS
-    if large and case.affords("bounded rules", 1 + 10 * case.effort.rows_cost, worth=50):
-        _check_some_rules(case, _BOUNDED_RULES)
+    if MAX_CASES < widest < 4 * MAX_CASES and case.affords("many cases", cost, worth=50):
+        _check_some_rules(case, ["extension"])  # which must not take giving up for finishing
     if derivation.verdict is Verdict.UNKNOWN:
         _check_fixed_point(case, derivation.after())
         with case.claim("the checker accepts the steps that the rules do take") as claim:
@@ -97,6 +97,10 @@ def _check_fixed_point(case: Case, left: Problem) -> None:
             for k, variable in enumerate(left.variables):
                 for rule in ("ordering", *RULES):
                     claim.expect(not applies(left, rule, k), f"{rule} applies to {variable.name}")
+        elif case.affords("again", 1 + 10 * case.effort.rows_cost, worth=3):
+            # These rules have no bound on their search.
+            again = derive(left, ["substitution", "merging", "following"]).steps
+            claim.expect(not again, f"a second run takes {again[:1]}")
 
 
 def _check_answer(case: Case) -> None:

@@ -15,7 +15,7 @@ from qcsp_verify.deciding.counter import CounterStrategy
 from qcsp_verify.deciding.play import Strategy
 from qcsp_verify.deciding.replay import strategy_from
 from qcsp_verify.deciding.result import Result
-from qcsp_verify.errors import TooLargeError
+from qcsp_verify.errors import InputError, TooLargeError
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.generators.critical import Pair, flipped, tipping_point
 from qcsp_verify.generators.draft import late
@@ -30,6 +30,7 @@ Certificate = dict[str, Any]
 _SEARCHED_VARIABLES = 24
 _SEARCHED_ENTRIES = 1000
 _PLAYS = 2
+_TINY = 4
 
 
 def check(case: Case) -> None:
@@ -143,6 +144,9 @@ def _expect_sound(
     checked = certificates.check(problem, certificate)
     if not checked.valid:
         claim.expect(checked.verdict is Verdict.UNKNOWN, "what is invalid has a verdict")
+        if len(problem.variables) <= _TINY:
+            with suppress(InputError):
+                claim.expect_none(strategy_from(problem, certificate), "it still gives a strategy")
         return
     truth = case.truth() if problem is case.problem else case.decide(problem)
     claim.expect(checked.verdict is truth, f"it is {truth.value}, yet: {checked.reason}")
