@@ -9,7 +9,7 @@ from collections import Counter
 from pathlib import Path
 
 from power.catalogue import SETS, read_faults
-from power.sabotage import CAMPAIGN, PACKAGE, by_command, changed, find_catch
+from power.sabotage import CAMPAIGN, PACKAGE, changed, confirmed_catch, find_catch
 
 
 def main() -> int:
@@ -31,11 +31,9 @@ def main() -> int:
             outcome, cells = "no longer fit", "- | no longer fits"
         else:
             with changed(fault.file, source) as root:
-                found = find_catch(root, arguments.seed, fault.file)
-                catch = found and by_command(root, arguments.seed, found.index)
+                catch = confirmed_catch(root, arguments.seed, fault.file)
             outcome = catch.outcome if catch else "missed"
-            missed = f"{found.index} | the command does not fail" if found else "- | not caught"
-            cells = f"{catch.index} | {catch.stage} ({outcome})" if catch else missed
+            cells = f"{catch.index} | {catch.stage} ({outcome})" if catch else "- | not caught"
         totals[outcome] += 1
         print(f"| `{fault.file}` | {fault.mistake} | {cells} |", flush=True)
     print(f"\nwithin {CAMPAIGN} instances:", ", ".join(f"{n} {how}" for how, n in totals.items()))

@@ -12,7 +12,7 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
 from importlib import import_module
@@ -60,7 +60,7 @@ def changed(file: str | None = None, source: str = "") -> Iterator[Path]:
         yield Path(folder)
 
 
-def find_catch(root: Path, seed: int, file: str = "") -> Catch | None:
+def find_catch(root: Path, seed: int, file: str = "", skip: Container[int] = ()) -> Catch | None:
     """An instance of the campaign that fails, in one process. "Unconfirmed" is no catch.
 
     Instances and stages do not depend on each other. So the stages nearest to the changed ``file``
@@ -68,7 +68,7 @@ def find_catch(root: Path, seed: int, file: str = "") -> Catch | None:
     """
     near = next((stages for start, stages in _NEAREST.items() if file.startswith(start)), "")
     index = 0
-    for reply in stream(root, campaign, seed, near.split()):
+    for reply in stream(root, campaign, seed, near.split(), skip):
         if isinstance(reply, Death):
             return Catch(index, "worker", reply.how)
         if isinstance(reply, Catch):
@@ -77,7 +77,7 @@ def find_catch(root: Path, seed: int, file: str = "") -> Catch | None:
     return None
 
 
-def campaign(seed: int, first: Sequence[str] = ()) -> Iterator[int | Catch]:
+def campaign(seed: int, first: Sequence[str], skip: Container[int]) -> Iterator[int | Catch]:
     """The index of each instance as it starts, and then its failure if it has one."""
     from qcsp_verify.generators import generate_specimen
     from qcsp_verify.harness.crosscheck import run_stages
@@ -86,10 +86,20 @@ def campaign(seed: int, first: Sequence[str] = ()) -> Iterator[int | Catch]:
     rest = [stage for stage in make_options().stages if stage not in first]
     specimen = cache(lambda index: generate_specimen(FAMILY, seed=seed, index=index))
     for stages in filter(None, [first, rest]):
-        for index in range(CAMPAIGN):
+        for index in (index for index in range(CAMPAIGN) if index not in skip):
             yield index
             for failure in run_stages(specimen(index), make_options(stages=stages)).failures[:1]:
                 yield Catch(index, failure.stage, failure.outcome)
+
+
+def confirmed_catch(root: Path, seed: int, file: str) -> Catch | None:
+    """The first catch that the real command makes too. What z3 says can depend on its process."""
+    tried: set[int] = set()
+    while found := find_catch(root, seed, file, tried):
+        if catch := by_command(root, seed, found.index):
+            return catch
+        tried.add(found.index)
+    return None
 
 
 def by_command(root: Path, seed: int, index: int) -> Catch | None:
