@@ -41,6 +41,8 @@ def too_early(rng: Random, turn: int) -> Specimen:
         universal = [variable.universal for variable in problem.variables]
         order = list(range(len(universal)))
         with suppress(TooLargeError):
+            if not wins(problem, positions=_POSITIONS):
+                continue
             for at in [at for k in rng.sample(order, len(order)) for at in range(k, 0, -1)]:
                 moved = [*order[: at - 1], order[at], order[at - 1], *order[at + 1 :]]
                 if universal[order[at]]:

@@ -59,7 +59,7 @@ def users_models(rng: Random, turn: int) -> Specimen:
     files[FILES:FILES] = _drawn(rng, turn, UNUSUAL_FILES, UNUSUAL_TURNS, plain=False)
     files += _drawn(rng, turn, RESPELT_FILES, LIGHT_TURNS)
     files += _drawn(rng, turn, TWISTED_FILES, TWISTED_TURNS)
-    files += [_spoilt(rng, n) for n in range(turn * SPOILT_FILES, (turn + 1) * SPOILT_FILES)]
+    files += [spoilt(rng, n) for n in range(turn * SPOILT_FILES, (turn + 1) * SPOILT_FILES)]
     return replace(specimen_of(*files), features=frozenset(features))
 
 
@@ -72,7 +72,7 @@ def _drawn(
     ]
 
 
-def _spoilt(rng: Random, number: int) -> Written:
+def spoilt(rng: Random, number: int) -> Written:
     format, edit = SPOILINGS[number % len(SPOILINGS)]
     plan = Plan(format, {"qdimacs": formula, "qcir": circuit}.get(format, table))
     while True:

@@ -7,8 +7,8 @@ from random import Random
 import pytest
 
 import qcsp_verify as qv
-from qcsp_verify.generators import enlarging, generate_specimen, large, patterns
-from qcsp_verify.generators.critical import flipped, tipping_point
+from qcsp_verify.generators import enlarging, generate_specimen, large, patterns, vast
+from qcsp_verify.generators.critical import flipped, tipping_point, too_early
 from qcsp_verify.generators.draft import Draft
 from qcsp_verify.generators.dressing import dress
 from qcsp_verify.generators.search import wins
@@ -107,3 +107,28 @@ def test_a_swarm_is_the_same_in_every_process(tmp_path):
     for index in range(20):
         made = generate_specimen("swarm", index=index).problem
         assert qv.load(tmp_path / f"swarm-0-{index}.json") == made
+
+
+@pytest.mark.parametrize(
+    ("kind", "size", "least"),
+    [
+        (vast.vast_domain, "values", 2048),
+        (vast.many_replies, "values", 768),
+        (vast.vast_prefix, "blocks", 1024),
+        (vast.spread_out, "values", 2048),
+    ],
+)
+def test_a_vast_instance_has_the_verdict_of_its_small_one(kind, size, least):
+    made = [kind(Random(turn), turn) for turn in range(4)]
+    assert [qv.solve(each.problem).verdict for each in made] == [each.known for each in made]
+    assert {each.known for each in made} == {qv.Verdict.TRUE, qv.Verdict.FALSE}
+    assert max(sizes_of(each.problem)[size] for each in made) > least
+
+
+@pytest.mark.parametrize("turn", range(4))
+def test_one_swap_turns_the_verdict_of_an_instance_that_is_too_early(turn):
+    problem = too_early(Random(turn), turn).problem
+    order = range(len(problem.variables))
+    swaps = ([*order[:at], at + 1, at, *order[at + 2 :]] for at in order[:-1])
+    assert wins(problem) == (turn == 3)
+    assert any(wins(problem, swapped) != wins(problem) for swapped in swaps)

@@ -240,7 +240,7 @@ def test_a_disagreement_survives_a_later_limit(tmp_path):
     words = [CASES / "paper-example-2.json", "--solver", hog, "--memory-limit", 600, "--json"]
     done = crosscheck(*words, "--stages", "verdict", cwd=tmp_path, env=os.environ | path)
     found = [(finding["stage"], finding["outcome"]) for finding in records(done)[0]["findings"]]
-    assert (done.returncode, found) == (1, [("verdict", "disagreed"), ("solver", "memory")])
+    assert (done.returncode, found) == (1, [*[("verdict", "disagreed")] * 2, ("solver", "memory")])
     assert len(list(tmp_path.glob("qcsp-verify-out/failures/*/shrunk.json"))) == 1
 
 

@@ -20,7 +20,7 @@ OUTSIDE = qv.load(CASES / "true-outside-every-class.json")
 
 def test_an_instance_in_a_class_exercises_every_stage_that_suits_it():
     report = qv.crosscheck(TRUE)
-    unsuited = {"solver", "rules", "model", "encoding", "threshold"}
+    unsuited = {"solver", "rules", "model", "threshold"}
     assert {check.stage for check in report.checks} == set(STAGES) - unsuited
     assert (bool(report), report.certified, report.confirmed) == (True, True, True)
 

@@ -1,5 +1,7 @@
 """A green campaign means something only while it still catches the seeded faults."""
 
+import pytest
+
 from power.catalogue import SETS, read_faults
 from power.sabotage import FAMILY, changed, find_catch
 from qcsp_verify.execution.isolation import in_process
@@ -26,3 +28,10 @@ def test_the_default_campaign_catches_a_seeded_fault_in_each_folder():
     with in_process():
         for index in caught:
             assert run_stages(generate_specimen(FAMILY, index=index), make_options())
+
+
+@pytest.mark.parametrize("file", ["paper.py", "formats/xcsp/tree.py", "rules/engine.py"])
+def test_it_catches_a_fault_that_was_aimed_at_a_gap(file):
+    fault = next(each for each in read_faults(SETS / "aimed.toml") if each.file == file)
+    with changed(file, fault.source()) as root:
+        assert find_catch(root, 0, file).outcome == "disagreed"

@@ -13,17 +13,19 @@ import pytest
 import qcsp_verify as qv
 from qcsp_verify.generators import models
 from qcsp_verify.generators.models import FILES, specimen_of, users_models
+from qcsp_verify.generators.specimen import Specimen
 from qcsp_verify.harness.crosscheck import run_stages
 from qcsp_verify.harness.options import make_options
 from qcsp_verify.harness.stages import model as model_stage
 from qcsp_verify.harness.stages import writing as writing_stage
 from qcsp_verify.reference.constraints import constraint
 from qcsp_verify.reference.drawing import draw_model
-from qcsp_verify.reference.drawing.plans import nth_plan
+from qcsp_verify.reference.drawing.plans import TWISTED_TURNS, UNUSUAL_TURNS, nth_plan
 from qcsp_verify.reference.meanings import MEANINGS
 from qcsp_verify.reference.model import Model, Variable
 from qcsp_verify.reference.terms import Var
 from qcsp_verify.reference.writing import write
+from qcsp_verify.reference.writing.spoiling import SPOILINGS
 
 OPERATORS = "neg abs sqr add sub mul div mod pow min max dist if eq ne lt le ge gt in notin"
 OPERATORS += " not and or xor iff imp"
@@ -51,7 +53,7 @@ def test_a_campaign_draws_every_kind_and_operator_in_models_that_can_tell():
             kinds |= {rule.kind for rule in model.constraints}
             operators |= set(re.findall(r"Call\(operator='(\w+)'", repr(model.statements)))
             telling.append(len(set(model.outcomes.values())) == 2)
-    assert kinds == set(MEANINGS)
+    assert kinds == set(MEANINGS) - {"some_item"}  # which only a twisted plan has
     assert operators >= set(OPERATORS.split())
     assert sum(telling) > 0.95 * len(telling)
 
@@ -109,7 +111,7 @@ def test_a_misreading_that_keeps_the_verdict_shows_its_file(monkeypatch, budget,
 def test_the_answer_is_judged_by_the_original_constraints(monkeypatch, budget, total, said):
     variables = [qv.forall("x", range(3)), qv.exists("y", range(3)), qv.exists("z", range(3))]
     other = qv.solve(qv.build(variables, [qv.sum_of(list("xyz"), "==", total)]))
-    monkeypatch.setattr(model_stage, "solve", lambda problem, timeout: other)
+    monkeypatch.setattr(model_stage, "solve", lambda problem, **options: other)
     (finding,) = findings(specimen_of(budget), "model")
     assert said in finding
 
@@ -143,3 +145,23 @@ def test_a_writer_that_drops_a_constraint_is_caught(monkeypatch, format):
     finding, *_ = findings(problem, "writing")
     assert f"the same from {format}" in finding
     assert "the binary constraints differ" in finding
+
+
+@pytest.mark.parametrize("turns", [UNUSUAL_TURNS, TWISTED_TURNS], ids=["unusual", "twisted"])
+def test_each_rare_plan_is_read_rightly_in_a_model_that_can_tell(turns):
+    telling = 0
+    for number, plan in enumerate(turns):
+        model = draw_model(rng := Random(number), plan, 0, plain=True)
+        file = write(rng, model, plan.format, bold=True)
+        assert findings(Specimen(qv.build([]), model=(file,)), "model") == []
+        telling += len(set(model.outcomes.values())) == 2
+    assert telling > 0.9 * len(turns)
+
+
+def test_each_spoilt_file_is_refused_and_a_reader_that_takes_it_is_caught(monkeypatch):
+    specimens = [specimen_of(models.spoilt(Random(n), n)) for n in range(len(SPOILINGS))]
+    assert [findings(specimen, "model") for specimen in specimens] == [[]] * len(specimens)
+    monkeypatch.setattr(models, "loads", lambda text, limits: qv.build([]))
+    for specimen in specimens:
+        (finding,) = findings(specimen, "model")
+        assert "it is read as" in finding

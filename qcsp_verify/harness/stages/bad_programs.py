@@ -4,7 +4,7 @@ from random import Random
 
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.harness.case import Case
-from qcsp_verify.oracles.external import run_program
+from qcsp_verify.oracles.external import execute
 from qcsp_verify.oracles.transcript import Transcript
 
 _LINES = {
@@ -19,7 +19,7 @@ def check(case: Case) -> None:
     rng = case.rng()
     with case.claim("a program has a verdict only if it says one and ends well") as claim:
         script, expected = _script(rng)
-        answer = run_program(["sh", "-c", script], "", "", timeout=case.options.timeout)
+        answer = execute(["sh", "-c", script], "", "")
         claim.expect(answer.verdict is expected, f"`{script}` is taken for {answer.verdict.value}")
     with case.claim("a program's output is the same in any pieces") as claim:
         verdict, literals = rng.choice(list(_LINES)), [str(n) for n in rng.sample(range(999), 9)]

@@ -11,7 +11,7 @@ from qcsp_verify.errors import InputError, UndecidedError
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.execution.isolation import in_process
 from qcsp_verify.execution.worker import WorkerFailure
-from qcsp_verify.harness.case import Case
+from qcsp_verify.harness.case import Case, NoAnswer
 from qcsp_verify.oracles.answer import known
 from qcsp_verify.problem import Value
 
@@ -24,6 +24,8 @@ def check(case: Case) -> None:
         claim.expect(_raises(ContradictionError, lambda: lie.certificate), "it has one")
     with case.claim("a search for a proof that fails gives none, and can be repeated") as claim:
         result = solve(problem, engine="pysat", timeout=timeout)
+        if result.verdict is Verdict.UNKNOWN:
+            raise NoAnswer(result.failure, f"pysat: {result.reason}")
         if len(problem.blocks) > 1:
             with in_process(_time_out):
                 claim.expect(_raises(UndecidedError, result.certify), "it gives one")
