@@ -26,11 +26,11 @@ FAMILY, CAMPAIGN = "swarm2", 500
 
 _NEAREST = {
     ("formats", "building"): "model writing",
-    "tractable": "qac property ordering strategy kernel",
+    "tractable": "qac property ordering strategy kernel transformation",
     "rules": "rules",
     "paper": "naming",
-    ("oracles", "deciding"): "verdict certificate kernel engines injection",
-    "encodings": "verdict encoding",
+    ("oracles", "deciding"): "verdict certificate kernel engines injection transformation",
+    "encodings": "verdict encoding transformation",
     "questions": "property ordering evidence",
     "certificates": "certificate evidence rules",
 }

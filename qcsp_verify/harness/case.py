@@ -16,6 +16,7 @@ from qcsp_verify.deciding.solver import solve
 from qcsp_verify.errors import TooLargeError, UndecidedError
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.execution.worker import WorkerFailure
+from qcsp_verify.formats import written
 from qcsp_verify.generators.specimen import Specimen
 from qcsp_verify.harness.coverage import features_of, sizes_of
 from qcsp_verify.harness.effort import Effort
@@ -69,6 +70,17 @@ class Claim:
 
     def expect_none(self, objection: object, otherwise: str = "{}") -> None:
         self.expect(objection is None, otherwise.format(objection))
+
+    @contextmanager
+    def about(self, other: Problem) -> Iterator[None]:
+        """A failure inside shows this instance, which is not the one that will be saved."""
+        try:
+            yield
+        except _Disagreement as error:
+            raise _Disagreement(f"{error}, on\n{written(other, 'json')}") from None
+        except Exception as error:
+            error.add_note(f"on\n{written(other, 'json')}")
+            raise
 
 
 def verdict_of(name: str, answer: Answer) -> Verdict:

@@ -12,7 +12,10 @@ _LINES = {
     Verdict.FALSE: ("s cnf 0 2 3", "s UNSATISFIABLE", "UNSAT", "unsat"),
 }
 _CODES = {Verdict.TRUE: 10, Verdict.FALSE: 20}
-_NOISE = ("c sat", "c UNSAT so far", "unsatisfied", "s cnf -1 2 3", "s UNKNOWN", "", "c V 1 0")
+_NOISE = (
+    *("c sat", "c UNSAT so far", "unsatisfied", "s cnf -1 2 3", "s UNKNOWN", "", "c V 1 0"),
+    *("SAT solver 1.0", "unsat core: none", "s cnf 10 2 3", "not sat", "s SATISFIABLE?", "Value 1"),
+)
 
 
 def check(case: Case) -> None:
@@ -35,7 +38,7 @@ def check(case: Case) -> None:
 def _script(rng: Random) -> tuple[str, Verdict]:
     """A shell script, and the verdict that it gives."""
     said = rng.choices(list(_LINES), k=rng.choice([0, 1, 1, 1, 2]))
-    lines = [rng.choice(_NOISE), *(rng.choice(_LINES[verdict]) for verdict in said)]
+    lines = [*rng.sample(_NOISE, 5), *(rng.choice(_LINES[verdict]) for verdict in said)]
     rng.shuffle(lines)
     script = "printf '{}'; ".format(r"\n".join(lines))
     script += f"echo {rng.choice(['sat', 'unsat'])} >&2; " * (rng.random() < 0.3)

@@ -1,6 +1,6 @@
 """Each class's ordering, or the reason there is none, against the definitions and z3."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from qcsp_verify import definitions, questions
 from qcsp_verify.evidence import Membership, Ordering, Precedence, Property
@@ -29,17 +29,14 @@ def check(case: Case) -> None:
     worth = _Z3_WORTH * (3 if between else 1)
     for name, found in view.memberships.items():
         with case.claim(f"the evidence about {name} meets the definitions") as claim:
-            if found.ordering is None:
-                _expect_obstacles(claim, view, name, found)
-            else:
-                _expect_ordering(case, claim, view, name, found.ordering)
+            expect_membership(claim, view, name, found)
         if CONDITIONS[name][0] != "prefix" and case.affords(name, cost, worth):
             with case.claim(f"z3 finds an ordering for {name} when the search does") as claim:
                 theirs = questions.find_ordering(view.problem, name, timeout=case.options.timeout)
                 agreed = (theirs is None) == (found.ordering is None)
                 claim.expect(agreed, "" if agreed else _arbitrate(case, view, name, found, theirs))
                 if theirs is not None:
-                    _expect_ordering(case, claim, view, name, theirs)
+                    _expect_ordering(claim, view, name, theirs)
     if case.reduced is not None:
         with case.claim("solve says true exactly inside the classes") as claim:
             inside = [
@@ -66,12 +63,22 @@ def _allowed(problem: Problem, name: str, ordering: Ordering) -> bool:
     return definitions.allows_ordering(problem, CONDITIONS[name][0], ordering)
 
 
-def _expect_ordering(case: Case, claim: Claim, view: View, name: str, ordering: Ordering) -> None:
-    said = case.names(ordering)
+def expect_membership(claim: Claim, view: View, name: str, found: Membership) -> None:
+    if found.ordering is None:
+        _expect_obstacles(claim, view, name, found)
+    else:
+        _expect_ordering(claim, view, name, found.ordering)
+
+
+def _expect_ordering(claim: Claim, view: View, name: str, ordering: Ordering) -> None:
+    def names(variables: Sequence[int]) -> str:
+        return " ".join(view.problem.variables[i].name for i in variables)
+
+    said = names(ordering)
     claim.expect(_allowed(view.problem, name, ordering), f"{said} is not an allowed ordering")
     for wanted in CONDITIONS[name][1]:
         triple = view.triples.first_broken(wanted, ordering)
-        claim.expect_none(triple and f"under {said}, {case.names(triple)} break {wanted.value}")
+        claim.expect_none(triple and f"under {said}, {names(triple)} break {wanted.value}")
 
 
 def _expect_obstacles(claim: Claim, view: View, name: str, found: Membership) -> None:

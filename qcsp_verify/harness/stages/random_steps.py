@@ -16,7 +16,6 @@ from qcsp_verify.certificates.writer import certificate
 from qcsp_verify.deciding.play import Strategy
 from qcsp_verify.deciding.replay import strategy_from
 from qcsp_verify.evidence import Cause, Removal
-from qcsp_verify.formats import dumps
 from qcsp_verify.generators.search import verdict, wins
 from qcsp_verify.generators.shapes import numbered, random_relation
 from qcsp_verify.harness.case import Case, Claim
@@ -33,7 +32,8 @@ def check(case: Case) -> None:
     rng = case.rng()
     with case.claim("whatever steps the checker accepts, their verdict is right") as claim:
         for _ in range(_WALKS):
-            _walk(claim, _tiny(rng), rng)
+            with claim.about(problem := _tiny(rng)):
+                _walk(claim, problem, rng)
 
 
 def _tiny(rng: Random) -> Problem:
@@ -67,7 +67,7 @@ def _walk(claim: Claim, problem: Problem, rng: Random) -> None:
 def _expect_right(
     claim: Claim, problem: Problem, true: bool, taken: list[dict[str, Any]], rng: Random
 ) -> None:
-    claim.expect(true == wins(problem), f"it accepts {taken} for {dumps(problem)}")
+    claim.expect(true == wins(problem), f"it accepts {taken}")
     proof = certificate(problem, verdict(true), {"kind": "rules", "steps": taken})
     claim.expect(certificates.check(problem, proof).valid, "it accepts the steps only one by one")
     strategy = strategy_from(problem, proof)

@@ -1,9 +1,10 @@
-"""Solvers against themselves, on changes with a known effect."""
+"""Solvers on changes with a known effect, and on variants that plain search decides."""
 
 from qcsp_verify.deciding.classification import classify
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.generators.transformations import TRANSFORMATIONS, shuffle
 from qcsp_verify.harness.case import Case
+from qcsp_verify.harness.stages import variants
 
 _WORTH = 0.3
 _MOST_SHUFFLES = 4
@@ -31,6 +32,7 @@ def check(case: Case) -> None:
                 claim.expect(after.refuted, "only the original is refuted")
     if case.effort.sampled and case.polynomial.verdict is Verdict.UNKNOWN:
         _check_shuffles(case)
+    variants.check(case)
 
 
 def _check_shuffles(case: Case) -> None:

@@ -103,6 +103,30 @@ def wide_clause(d: Draft) -> list[Statement]:
     return [constraint("clause", terms=tuple(literals))]
 
 
+def many_options(d: Draft) -> list[Statement]:
+    """A disjunction of over a hundred tests, of which some lack a value and few ever hold."""
+    x, y, z = (d.new(range(-2, 3)) for _ in range(3))
+    options: list[Term] = [call("eq", call("div", x, y), 2), call("eq", call("mod", z, x), -1)]
+    options += [call("eq", d.rng.choice([x, y, z]), n + 2) for n in range(_count(d, 100, 30))]
+    d.rng.shuffle(options)
+    # With this many tuples, the reader cannot list them.
+    idle = [call("eq", d.new(range(4)), 9) for _ in range(6)]
+    d.landmarks += [{y.name: 0, z.name: 2}, {x.name: 0, y.name: 2}, {x.name: 0, y.name: 0}]
+    return [constraint("intension", function=call("or", *options, *idle))]
+
+
+def large_results(d: Draft) -> list[Statement]:
+    """Intermediate results, or weights, past what 32 bits or a float can hold."""
+    base = d.rotate([2**16, 2**27, 2**8])
+    x, y, z, w = (d.new((1, base, base + 1, -base)) for _ in range(4))
+    if d.native or d.chance(0.3):
+        coeffs = (base, 1 - base, base + 1, 1)
+        condition = d.rng.choice(["le", "ge", "ne"]), base * base
+        return [constraint("total", terms=(x, y, z, w), coeffs=coeffs, condition=condition)]
+    rule = constraint("intension", function=call("lt", call("mul", x, y), call("mul", z, w)))
+    return [constraint("connective", name="not", branches=(rule,))]
+
+
 def deep_expression(d: Draft) -> list[Statement]:
     """Operators inside each other by the dozen, and the innermost one still counts."""
     first, *pool = (d.new((0, 1)) for _ in range(4))
