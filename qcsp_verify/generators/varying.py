@@ -75,6 +75,14 @@ def _punish(rng: Random, draft: Draft, k: int) -> None:
     draft.join(k, judge, rows)
 
 
+def _punish_all(rng: Random, draft: Draft, k: int) -> None:
+    """Every existential before a new universal has it as a neighbour, and loses nothing by it."""
+    place = rng.choice([draft.end, rng.uniform(draft.places[k], draft.end)])
+    judge = draft.add(True, 2, place)
+    for i in [i for i in draft.existentials if draft.places[i] < place]:
+        _add_value(draft, i, lambda j: full(draft.sizes[j]) >> (j == judge), judge)
+
+
 def _clause(rng: Random, draft: Draft, k: int) -> None:
     """A variable whose values each depend on one earlier one, at times in a block of its own."""
     booleans = [i for i, size in enumerate(draft.sizes) if size == 2]
@@ -90,14 +98,6 @@ def _clause(rng: Random, draft: Draft, k: int) -> None:
 
 
 _CHANGES = (
-    _change_sides,
-    _move,
-    _move,
-    _flip,
-    _flip,
-    _grow,
-    _idle_link,
-    _idle_link,
-    _punish,
-    _clause,
+    *(_change_sides, _move, _move, _flip, _flip, _grow),
+    *(_idle_link, _idle_link, _punish, _punish_all, _clause),
 )
