@@ -77,7 +77,9 @@ def find_catch(root: Path, seed: int, file: str = "", skip: Container[int] = ())
     return None
 
 
-def campaign(seed: int, first: Sequence[str], skip: Container[int]) -> Iterator[int | Catch]:
+def campaign(
+    seed: int, first: Sequence[str] = (), skip: Container[int] = ()
+) -> Iterator[int | Catch]:
     """The index of each instance as it starts, and then its failure if it has one."""
     from qcsp_verify.generators import generate_specimen
     from qcsp_verify.harness.crosscheck import run_stages

@@ -47,8 +47,9 @@ RELEASED = {
     "recall": "89af184b750f",
     "trapdoor": "f06a58281c91",
     "small-separating": "35288efe313d",
+    "swarm2": "e6073aeffede",
 }
-TURNS = {"mix": 26, "swarm": 110, "models": 10}
+TURNS = {"mix": 26, "swarm": 110, "swarm2": 135, "models": 10}
 
 
 def digest(family):

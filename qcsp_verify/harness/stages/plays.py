@@ -88,9 +88,8 @@ def expect_refutes(
         told = game.assignment
         while game.turn is not None:
             k, domain = problem.positions[game.turn.name], game.turn.domain
-            fitting = problem.unary.get(k, full(len(domain)))
-            for i, rows in earlier[k]:
-                fitting &= rows[variables[i].domain.index(told[variables[i].name])]
+            near = {i: variables[i].domain.index(told[variables[i].name]) for i, _ in earlier[k]}
+            fitting = _fitting(problem, earlier, near, k)
             line[k] = rng.choice(members(fitting & liked[k] or fitting) or range(len(domain)))
             told |= {variables[k].name: domain[line[k]], **game.move(domain[line[k]])}
         play = history.add(line, told)
@@ -127,7 +126,9 @@ def _expect_no_way_out(
             waiting += [(*line, domain[a]) for a in rng.sample(moves, len(moves))]
 
 
-def _fitting(problem: Problem, earlier: _Tables, play: Sequence[int], k: int) -> int:
+def _fitting(
+    problem: Problem, earlier: _Tables, play: Sequence[int] | Mapping[int, int], k: int
+) -> int:
     """The values of ``k`` that suit the moves before it."""
     fitting = problem.unary.get(k, full(len(problem.variables[k].domain)))
     for i, rows in earlier[k]:

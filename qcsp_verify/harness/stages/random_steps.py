@@ -18,6 +18,7 @@ from qcsp_verify.deciding.replay import strategy_from
 from qcsp_verify.evidence import Cause, Removal
 from qcsp_verify.generators.search import verdict, wins
 from qcsp_verify.generators.shapes import numbered, random_relation
+from qcsp_verify.generators.transformations import loosen, repeat_value
 from qcsp_verify.harness.case import Case, Claim
 from qcsp_verify.harness.stages.plays import expect_refutes, expect_wins
 from qcsp_verify.problem import Problem
@@ -25,7 +26,7 @@ from qcsp_verify.rules import steps
 from qcsp_verify.rules.evidence import named_steps
 from qcsp_verify.rules.steps import Assignment, Step
 
-_WALKS, _TRIES, _PLAYS = 2, 120, 27
+_WALKS, _TRIES, _PLAYS = 3, 120, 27
 
 
 def check(case: Case) -> None:
@@ -45,7 +46,9 @@ def _tiny(rng: Random) -> Problem:
         for i in range(j)
         if rng.random() < (0.2 if forall else 0.8)
     ]
-    return Problem(numbered(universal, sizes), relations)
+    problem = Problem(numbered(universal, sizes), relations)
+    # Two values that are alike in most tables tempt a checker to look at one of them.
+    return loosen(rng, repeat_value(rng, problem)) if rng.random() < 0.5 else problem
 
 
 def _walk(claim: Claim, problem: Problem, rng: Random) -> None:

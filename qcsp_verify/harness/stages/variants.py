@@ -41,7 +41,7 @@ def check(case: Case) -> None:
                 truth = verdict(wins(problem, positions=_POSITIONS))
                 _expect_solved(claim, problem, truth, rng)
                 _expect_classes(claim, problem, rng)
-                _expect_encodings(claim, problem, truth, rng)
+                _expect_encodings(case, claim, problem, truth, rng)
 
 
 def _expect_solved(claim: Claim, problem: Problem, truth: Verdict, rng: Random) -> None:
@@ -67,11 +67,14 @@ def _expect_classes(claim: Claim, problem: Problem, rng: Random) -> None:
             expect_membership(claim, view, name, membership(view.network, name))
 
 
-def _expect_encodings(claim: Claim, problem: Problem, truth: Verdict, rng: Random) -> None:
+def _expect_encodings(
+    case: Case, claim: Claim, problem: Problem, truth: Verdict, rng: Random
+) -> None:
     bits = [((len(v.domain) - 1).bit_length(), v.universal) for v in problem.variables]
     if sum(n for n, _ in bits) > _BITS or sum(n * forall for n, forall in bits) > _UNIVERSAL_BITS:
         return
     by_z3 = rng.random() < (0.3 if clause_variables(problem) else 0.02)
+    by_z3 &= "z3" in case.options.oracles
     for reader in qcir, qdimacs, *[smt] * by_z3:
         found = reader.solve(problem).verdict
         claim.expect(found is truth, f"{reader.__name__} says {found.value}")

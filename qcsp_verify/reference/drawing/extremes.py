@@ -64,6 +64,11 @@ def many_tuples(d: Draft) -> list[Statement]:
     return [listed(scope, rows, d.chance(0.5))]
 
 
+def long_text(d: Draft) -> list[Statement]:
+    """A domain and a table that no parser takes in at once, since no range can stand for them."""
+    return [table_on(d, [d.new(range(10**5, 10**5 + 4400, 3))], 0.5)]
+
+
 def many_patterns(d: Draft) -> list[Statement]:
     """A wide table with too many rows to list, in which stars and values overlap."""
     scope = [d.new(range(4), name) for name in d.cells(9)]
@@ -117,11 +122,11 @@ def many_options(d: Draft) -> list[Statement]:
 
 def large_results(d: Draft) -> list[Statement]:
     """Intermediate results, or weights, past what 32 bits or a float can hold."""
-    base = d.rotate([2**16, 2**27, 2**8])
+    base = d.rotate([2**27, 2**16])
     x, y, z, w = (d.new((1, base, base + 1, -base)) for _ in range(4))
     if d.native or d.chance(0.3):
-        coeffs = (base, 1 - base, base + 1, 1)
-        condition = d.rng.choice(["le", "ge", "ne"]), base * base
+        coeffs = (base, base - 1, base + 1, 1)
+        condition = d.rng.choice(["le", "ge", "lt", "gt"]), base * base + 2 * base + 1
         return [constraint("total", terms=(x, y, z, w), coeffs=coeffs, condition=condition)]
     rule = constraint("intension", function=call("lt", call("mul", x, y), call("mul", z, w)))
     return [constraint("connective", name="not", branches=(rule,))]

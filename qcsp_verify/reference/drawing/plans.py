@@ -133,7 +133,7 @@ UNUSUAL_PLANS = (
     *_plans("xcsp3 xcsp2 json python", [extremes.many_tuples]),
     *_plans("xcsp3 json qdimacs qcir", [extremes.wide_clause]),
     *_plans("xcsp3 python", [extremes.heavy_sum, extremes.large_results]),
-    *_plans("xcsp3", [extremes.many_options]),
+    *_plans("xcsp3", [extremes.many_options, extremes.long_text]),
     *_plans("xcsp3", [extremes.vast_relation, extremes.runs_of_values, extremes.many_patterns]),
     *_plans("xcsp3", [extremes.foreign_words] * 2),
     *_plans("xcsp2", [named.total]),

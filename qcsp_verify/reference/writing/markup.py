@@ -121,6 +121,6 @@ class Pen:
             else:
                 runs.append([value])
         dots = " .. " if self.oddly() else ".."
-        return " ".join(
+        return ("\n" if self.boldly(0.6) else " ").join(
             f"{run[0]}{dots}{run[-1]}" if run[1:] else self.term(run[0]) for run in runs
         )

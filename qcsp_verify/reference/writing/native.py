@@ -196,7 +196,7 @@ def _collection(pen: Pen, items: list[Any], *, as_set: bool) -> Any:
         forms.append(Invocation("np.array", tuple(items)))
         step = items[1] - items[0] if items[1:] else 1
         span = range(items[0], items[-1] + step, step) if step else ()
-        forms += [span] * 3 * (list(span) == items)
+        forms += [span] * 3 * (list(span[: len(items) + 1]) == items)
     return pen.pick(*forms)
 
 
