@@ -11,7 +11,7 @@ import constraints as experiment
 import pytest
 
 import qcsp_verify as qv
-from qcsp_verify.generators import models
+from qcsp_verify.generators import generate_specimen, models
 from qcsp_verify.generators.models import FILES, specimen_of, users_models
 from qcsp_verify.generators.specimen import Specimen
 from qcsp_verify.harness.crosscheck import run_stages
@@ -165,3 +165,8 @@ def test_each_spoilt_file_is_refused_and_a_reader_that_takes_it_is_caught(monkey
     for specimen in specimens:
         (finding,) = findings(specimen, "model")
         assert "it is read as" in finding
+
+
+@pytest.mark.parametrize("index", [1493, 2073])
+def test_blame_is_judged_on_the_model_and_not_on_its_saved_binary_form(index):
+    assert findings(generate_specimen("swarm2", seed=1, index=index), "model") == []

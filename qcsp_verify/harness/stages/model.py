@@ -76,12 +76,13 @@ def _check_file(case: Case, file: Written, *, only_read: bool) -> None:
     if agreed():
         with claim_that("allows the same assignments") as report:
             report(wrong_play(model, problem) or lopsided_table(problem))
+    played = problem  # A saved copy has the same game, but may list other constraints.
     if agreed() and file.format in ("json", "python"):
         # These are saved as they were stated, and the copy must know their restrictions too.
         with claim_that("can be saved and read again") as report:
             copy, difference = there_and_back(problem, rng.choice(["json", "json", "pickle"]), rng)
             report(difference or wrong_moves(model, copy, rng))
-            problem = rng.choice([problem, copy])
+            played = rng.choice([problem, copy])
     if only_read:
         return
     if agreed() and model.small and (released := released_form(problem)) is not None:
@@ -106,12 +107,12 @@ def _check_file(case: Case, file: Written, *, only_read: bool) -> None:
             report(there_and_back(problem, "xcsp3", rng)[1])
     if agreed() and model.small:
         with claim_that("has its verdict, and a strategy that wins it") as report:
-            result = _solved(case, file, problem, rng)
+            result = _solved(case, file, played, rng)
             truth = result.verdict is Verdict.TRUE
             report(None if truth == model.truth() else f"it is not {result.verdict.value}")
             strategy = result.strategy if truth else result.counter_strategy
             if _has_restrictions(model) and result.certificate and rng.random() < 0.5:
-                strategy = strategy_from(problem, result.certificate)
+                strategy = strategy_from(played, result.certificate)
             if strategy is not None:
                 for _ in range(_GAMES if len({v.universal for v in model.variables}) > 1 else 1):
                     report(lost_game(model, strategy, rng, existential=truth))
