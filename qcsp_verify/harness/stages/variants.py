@@ -30,7 +30,7 @@ _BITS, _UNIVERSAL_BITS = 18, 5
 
 def check(case: Case) -> None:
     small = 0 < case.sizes["variables"] <= _VARIABLES and case.sizes["values"] <= _VALUES
-    if not small or case.options.solver is not None:
+    if not small or not case.effort.sampled:  # They would say nothing about a user's own file.
         return
     rng = case.rng()
     # Plain search has decided each, so no oracle needs a worker that can be stopped.
