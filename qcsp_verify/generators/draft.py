@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from random import Random
 from typing import TypeVar
 
@@ -82,6 +82,21 @@ class Draft:
     def join(self, i: int, j: int, rows: Iterable[int]) -> None:
         relation = Relation.from_rows(rows, self.sizes[j])
         self.tables[i][j], self.tables[j][i] = relation, relation.transposed()
+
+    def rows(self, i: int, j: int) -> list[int]:
+        table = self.tables[i].get(j)
+        return [full(self.sizes[j])] * self.sizes[i] if table is None else list(table.rows)
+
+    def add_value(self, k: int, supports: Callable[[int], int] | None = None, *more: int) -> None:
+        """It goes with ``supports(j)``, or with everything, of each neighbour and of ``more``."""
+        tables = {
+            j: [*self.rows(k, j), supports(j) if supports else full(self.sizes[j])]
+            for j in (*self.tables[k], *more)
+        }
+        self.unary[k] = self.allowed(k) | 1 << self.sizes[k]
+        self.sizes[k] += 1
+        for j, rows in tables.items():
+            self.join(k, j, rows)
 
     def allowed(self, i: int) -> int:
         return self.unary.get(i, full(self.sizes[i]))

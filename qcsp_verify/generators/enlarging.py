@@ -116,18 +116,16 @@ def tempt(rng: Random, draft: Draft, count: int) -> None:
     judges = [draft.add(True, rng.randint(2, 4), draft.end) for _ in range(rng.randint(1, 3))]
     for k in chosen:
         old, style = draft.sizes[k], rng.choice(["reply", "reply", "reply", "forced", "unary"])
-        draft.unary[k] = draft.allowed(k) | (style != "unary") << old
-        draft.sizes[k] += 1
-        for j, relation in list(draft.tables[k].items()):
-            draft.join(k, j, [*relation.rows, full(draft.sizes[j])])
+        draft.add_value(k)
+        if style == "unary":
+            draft.unary[k] ^= 1 << old
         if style == "forced":
             helper = draft.add(False, 2, rng.uniform(0, draft.places[judges[0]] - 0.5))
             draft.join(k, helper, [3] * old + [2])
             k, old = helper, 1
         if style != "unary":
             judge = rng.choice(judges)
-            replies, table = full(draft.sizes[judge]), draft.tables[k].get(judge)
-            rows = [replies] * old if table is None else table.rows[:old]
+            replies, rows = full(draft.sizes[judge]), draft.rows(k, judge)[:old]
             draft.join(k, judge, [*rows, replies ^ 1 << rng.randrange(draft.sizes[judge])])
     draft.features.add("values that a later universal punishes")
 
@@ -138,10 +136,7 @@ def mimic(draft: Draft, k: int, judge: int, place: float) -> None:
     Two new variables get their table as it was, so its rows are the same and its width is not.
     """
     old, before = draft.sizes[k], draft.tables[judge][k]
-    draft.unary[k] = draft.allowed(k) | 1 << old
-    draft.sizes[k] += 1
-    for j, relation in list(draft.tables[k].items()):
-        draft.join(k, j, [*relation.rows, 0 if j == judge else full(draft.sizes[j])])
+    draft.add_value(k, lambda j: 0 if j == judge else full(draft.sizes[j]))
     pair = [draft.add(False, size, place) for size in (draft.sizes[judge], old)]
     draft.join(pair[0], pair[1], before.rows)
     draft.features.add("tables that differ in size alone")

@@ -1,6 +1,5 @@
 """Unaimed changes to a small instance. They keep most of its shape, and promise no verdict."""
 
-from collections.abc import Callable
 from random import Random
 
 from qcsp_verify.bits import full
@@ -37,40 +36,27 @@ def _flip(rng: Random, draft: Draft, k: int) -> None:
     if (j := rng.randrange(len(draft))) == k:
         draft.unary[k] = draft.allowed(k) ^ 1 << rng.randrange(draft.sizes[k])
     else:
-        rows = _rows(draft, k, j)
+        rows = draft.rows(k, j)
         rows[rng.randrange(len(rows))] ^= 1 << rng.randrange(draft.sizes[j])
         draft.join(k, j, rows)
 
 
-def _rows(draft: Draft, k: int, j: int) -> list[int]:
-    table = draft.tables[k].get(j)
-    return [full(draft.sizes[j])] * draft.sizes[k] if table is None else list(table.rows)
-
-
-def _add_value(draft: Draft, k: int, supports: Callable[[int], int], *more: int) -> None:
-    tables = {j: [*_rows(draft, k, j), supports(j)] for j in (*draft.tables[k], *more)}
-    draft.unary[k] = draft.allowed(k) | 1 << draft.sizes[k]
-    draft.sizes[k] += 1
-    for j, rows in tables.items():
-        draft.join(k, j, rows)
-
-
 def _grow(rng: Random, draft: Draft, k: int) -> None:
-    _add_value(draft, k, lambda j: rng.randint(1, full(draft.sizes[j])))
+    draft.add_value(k, lambda j: rng.randint(1, full(draft.sizes[j])))
 
 
 def _idle_link(rng: Random, draft: Draft, k: int) -> None:
     """A constraint that forbids only a new value, and so is idle after arc consistency."""
     if not draft.universal[k] and (j := rng.randrange(len(draft))) != k:
-        _add_value(draft, k, lambda i: full(draft.sizes[i]) * (i != j), j)
+        draft.add_value(k, lambda i: full(draft.sizes[i]) * (i != j), j)
 
 
 def _punish(rng: Random, draft: Draft, k: int) -> None:
     """A new universal beats a new value, or an old one, with one of its own."""
     judge = draft.add(True, rng.randint(1, 6), rng.uniform(draft.places[k], draft.end))
     if not draft.universal[k] and rng.random() < 0.7:
-        _add_value(draft, k, lambda j: full(draft.sizes[j]))
-    rows = _rows(draft, k, judge)
+        draft.add_value(k)
+    rows = draft.rows(k, judge)
     rows[-1] ^= 1 << rng.randrange(draft.sizes[judge])
     draft.join(k, judge, rows)
 
@@ -80,7 +66,7 @@ def _punish_all(rng: Random, draft: Draft, k: int) -> None:
     place = rng.choice([draft.end, rng.uniform(draft.places[k], draft.end)])
     judge = draft.add(True, 2, place)
     for i in [i for i in draft.existentials if draft.places[i] < place]:
-        _add_value(draft, i, lambda j: full(draft.sizes[j]) >> (j == judge), judge)
+        draft.add_value(i, lambda j: full(draft.sizes[j]) >> (j == judge), judge)
 
 
 def _clause(rng: Random, draft: Draft, k: int) -> None:
@@ -92,7 +78,7 @@ def _clause(rng: Random, draft: Draft, k: int) -> None:
         draft.add(True, 2, place)
     new = draft.add(rng.random() < 0.2, len(scope), place)
     for c, i in enumerate(scope):
-        rows = _rows(draft, i, new)
+        rows = draft.rows(i, new)
         rows[rng.randrange(len(rows))] &= ~(1 << c)
         draft.join(i, new, rows)
 

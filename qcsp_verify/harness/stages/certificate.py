@@ -24,6 +24,7 @@ from qcsp_verify.errors import InputError
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.harness.case import Case, Claim, NoAnswer
 from qcsp_verify.harness.stages.engines import expect_strategy, proof_cost
+from qcsp_verify.harness.stages.plays import Fits
 from qcsp_verify.problem import Problem
 
 _EXPORTED_PLAYS = 8
@@ -105,17 +106,14 @@ def _expect_formula(claim: Claim, problem: Problem, rng: Random) -> None:
     """The prover uses the same formula, so if it says too much, anything has a proof."""
     from pysat.solvers import Glucose4
 
-    instance = Instance(problem)
+    instance, fits = Instance(problem), Fits(problem)
     for verdict in Verdict.TRUE, Verdict.FALSE:
         formula = Formula(instance, verdict)
         for _ in range(_FORMULA_PLAYS):
             play: list[int] = []
             for k, whole in enumerate(instance.whole):
-                fitting = problem.unary.get(k, whole)
-                for i in instance.tables[k].keys() & range(k):
-                    fitting &= instance.tables[i][k][play[i]]
                 stray = k in formula.wires and rng.random() * len(instance.whole) < 0.5
-                play.append(rng.choice(members(whole if stray else fitting or whole)))
+                play.append(rng.choice(members(whole if stray else fits.values(k, play) or whole)))
             won = definitions.broken_constraint(problem, play) is None
             with Glucose4(bootstrap_with=map(list, formula.clauses)) as solver:
                 holds = solver.solve([wires[play[k]] for k, wires in formula.wires.items()])

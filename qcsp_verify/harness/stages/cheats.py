@@ -13,6 +13,7 @@ from qcsp_verify.deciding.solver import solve
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.generators.draft import late
 from qcsp_verify.harness.case import Case
+from qcsp_verify.harness.stages.plays import Fits
 from qcsp_verify.problem import Problem
 
 Data = dict[str, Any]
@@ -70,12 +71,9 @@ def _hollow(case: Case, wrong: Verdict, rng: Random) -> Cheats:
         return
     # A universal that is played like an existential can often be satisfied.
     values: list[int] = []
-    tables = case.declared.network.supports
-    for k, variable in enumerate(variables):
-        fitting = case.problem.unary.get(k, (1 << len(variable.domain)) - 1)
-        for i in tables[k].keys() & range(k):
-            fitting &= tables[k][i][values[i]]
-        values.append(max(fitting.bit_length() - 1, 0))
+    fits = Fits(case.problem)
+    for k in range(len(variables)):
+        values.append(max(fits.values(k, values).bit_length() - 1, 0))
     listed = [variable.domain[a] for variable, a in zip(variables, values, strict=True)]
     yield from 2 * [("one play as a solution", {"kind": "solution", "values": listed})]
 

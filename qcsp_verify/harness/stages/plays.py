@@ -21,8 +21,23 @@ _LOYALTY = 0.8
 _SMALL, _LINES = 12, 40
 
 Play = tuple[int, ...]
-_Tables = list[list[tuple[int, tuple[int, ...]]]]
-"""For each variable, its earlier neighbours and their rows."""
+
+
+class Fits:
+    """Which values of a variable suit the moves before it."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self.earlier: list[dict[int, tuple[int, ...]]] = [{} for _ in problem.variables]
+        """For each variable, its earlier neighbours and their rows."""
+        for (i, j), relation in problem.relations.items():
+            self.earlier[j][i] = relation.rows
+
+    def values(self, k: int, play: Sequence[int] | Mapping[int, int]) -> int:
+        fitting = self._problem.unary.get(k, full(len(self._problem.variables[k].domain)))
+        for i, rows in self.earlier[k].items():
+            fitting &= rows[play[i]]
+        return fitting
 
 
 def lines_of_play(problem: Problem, most: int, rng: Random) -> Iterator[dict[int, int]]:
@@ -79,17 +94,15 @@ def expect_refutes(
     """
     variables = problem.variables
     history = _History(claim, problem)
-    earlier: _Tables = [[] for _ in variables]
-    for (i, j), relation in problem.relations.items():
-        earlier[j].append((i, relation.rows))
+    fits = Fits(problem)
     liked = [-1] * len(variables)
     for _ in range(count):
         game, line = counter.start(), {}
         told = game.assignment
         while game.turn is not None:
             k, domain = problem.positions[game.turn.name], game.turn.domain
-            near = {i: variables[i].domain.index(told[variables[i].name]) for i, _ in earlier[k]}
-            fitting = _fitting(problem, earlier, near, k)
+            near = {i: variables[i].domain.index(told[variables[i].name]) for i in fits.earlier[k]}
+            fitting = fits.values(k, near)
             line[k] = rng.choice(members(fitting & liked[k] or fitting) or range(len(domain)))
             told |= {variables[k].name: domain[line[k]], **game.move(domain[line[k]])}
         play = history.add(line, told)
@@ -101,12 +114,12 @@ def expect_refutes(
             if not relation.rows[play[i]] >> play[j] & 1:
                 liked[i] = ~(1 << play[i])
     if len(variables) <= _SMALL:
-        _expect_no_way_out(claim, problem, counter, earlier, rng)
+        _expect_no_way_out(claim, problem, counter, fits, rng)
     return history.plays
 
 
 def _expect_no_way_out(
-    claim: Claim, problem: Problem, counter: CounterStrategy, earlier: _Tables, rng: Random
+    claim: Claim, problem: Problem, counter: CounterStrategy, fits: Fits, rng: Random
 ) -> None:
     """Search the lines in which nothing is broken so far. None may reach the end."""
     variables = problem.variables
@@ -119,21 +132,11 @@ def _expect_no_way_out(
             game.move(value)
         told = game.assignment
         play = [v.domain.index(told[v.name]) for v in variables[: len(told)]]
-        if all(_fitting(problem, earlier, play, k) >> a & 1 for k, a in enumerate(play)):
+        if all(fits.values(k, play) >> a & 1 for k, a in enumerate(play)):
             claim.expect(game.turn is not None, f"it loses the play {told}")
-            moves = members(_fitting(problem, earlier, play, len(play)))
+            moves = members(fits.values(len(play), play))
             domain = variables[len(play)].domain
             waiting += [(*line, domain[a]) for a in rng.sample(moves, len(moves))]
-
-
-def _fitting(
-    problem: Problem, earlier: _Tables, play: Sequence[int] | Mapping[int, int], k: int
-) -> int:
-    """The values of ``k`` that suit the moves before it."""
-    fitting = problem.unary.get(k, full(len(problem.variables[k].domain)))
-    for i, rows in earlier[k]:
-        fitting &= rows[play[i]]
-    return fitting
 
 
 def expect_no_blunder(claim: Claim, problem: Problem, play: Play, *, true: bool) -> None:
