@@ -158,7 +158,7 @@ def play_through(game: BaseGame, moves: Mapping[str, Value] | None) -> dict[str,
 
 
 def _position(variable: Variable, value: object) -> int:
-    if isinstance(value, SupportsIndex) and not isinstance(value, bool):
+    if not isinstance(value, int | str) and isinstance(value, SupportsIndex):
         value = operator.index(value)
     if isinstance(value, bool) or not isinstance(value, int | str) or value not in variable.domain:
         raise InputError(f"{value!r} is not in the domain of {variable.name!r}")

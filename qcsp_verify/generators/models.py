@@ -37,7 +37,7 @@ FURTHER_FILES = 21
 """Models after those, which are only read. That costs little, and reaches rare combinations."""
 RESPELT_FILES = 6
 """More of those, in rare spellings."""
-TWISTED_FILES = 10
+TWISTED_FILES = 11
 """More still, with a constant, a repeat or an expression where files seldom have one."""
 SPOILT_FILES = 2
 

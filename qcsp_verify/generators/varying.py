@@ -1,14 +1,30 @@
-"""Unaimed changes to a small instance. They keep most of its shape, and promise no verdict."""
+"""Unaimed small instances, and changes that keep most of one's shape. No verdict is promised."""
 
 from random import Random
 
 from qcsp_verify.bits import full
 from qcsp_verify.generators.draft import Draft
 from qcsp_verify.generators.enlarging import conjoin
+from qcsp_verify.generators.shapes import numbered, random_relation
 from qcsp_verify.generators.specimen import Specimen
+from qcsp_verify.generators.transformations import loosen, repeat_value
 from qcsp_verify.problem import Problem
 
 _DOUBLED_VARIABLES = 6
+
+
+def tiny(rng: Random) -> Problem:
+    universal = [rng.random() < 0.4 for _ in range(rng.randint(3, 5))]
+    sizes = [rng.randint(2, 3) for _ in universal]
+    relations = [
+        (i, j, random_relation(rng, sizes[i], sizes[j], 0.85 if forall else 0.7))
+        for j, forall in enumerate(universal)
+        for i in range(j)
+        if rng.random() < (0.2 if forall else 0.8)
+    ]
+    problem = Problem(numbered(universal, sizes), relations)
+    # Two values that are alike in most tables tempt a checker to look at one of them.
+    return loosen(rng, repeat_value(rng, problem)) if rng.random() < 0.5 else problem
 
 
 def vary(rng: Random, problem: Problem) -> Problem:

@@ -22,6 +22,7 @@ from qcsp_verify.harness.coverage import features_of, sizes_of
 from qcsp_verify.harness.effort import Effort
 from qcsp_verify.harness.options import Options
 from qcsp_verify.harness.report import Check, Outcome
+from qcsp_verify.harness.switches import Settings, described, moved
 from qcsp_verify.harness.view import View
 from qcsp_verify.oracles import Answer, available, oracle
 from qcsp_verify.oracles.qcir import decide_qcir
@@ -74,13 +75,25 @@ class Claim:
     @contextmanager
     def about(self, other: Problem) -> Iterator[None]:
         """A failure inside shows this instance, which is not the one that will be saved."""
-        try:
+        with _remarking(lambda: f"on\n{written(other, 'json')}"):
             yield
-        except _Disagreement as error:
-            raise _Disagreement(f"{error}, on\n{written(other, 'json')}") from None
-        except Exception as error:
-            error.add_note(f"on\n{written(other, 'json')}")
-            raise
+
+    @contextmanager
+    def under(self, settings: Settings) -> Iterator[None]:
+        """Move these switches. A failure inside names them."""
+        with _remarking(lambda: described(settings)), moved(settings):
+            yield
+
+
+@contextmanager
+def _remarking(remark: Callable[[], str]) -> Iterator[None]:
+    try:
+        yield
+    except _Disagreement as error:
+        raise _Disagreement(f"{error}, {remark()}") from None
+    except Exception as error:
+        error.add_note(remark())
+        raise
 
 
 def verdict_of(name: str, answer: Answer) -> Verdict:

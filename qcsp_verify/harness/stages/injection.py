@@ -7,6 +7,8 @@ from time import monotonic
 from typing import Any
 
 from qcsp_verify import questions
+from qcsp_verify.deciding.consult import Part
+from qcsp_verify.deciding.portfolio import decide_parts
 from qcsp_verify.deciding.result import Result
 from qcsp_verify.deciding.solver import solve, solve_reduced
 from qcsp_verify.errors import TooLargeError, UndecidedError
@@ -14,10 +16,13 @@ from qcsp_verify.evidence import Property, Verdict
 from qcsp_verify.execution.isolation import in_process, isolated
 from qcsp_verify.execution.worker import WorkerFailure
 from qcsp_verify.generators.draft import late
+from qcsp_verify.generators.search import verdict, wins
+from qcsp_verify.generators.varying import tiny
 from qcsp_verify.harness.case import Case, Claim
 from qcsp_verify.harness.stages import bad_programs, false_witnesses
 from qcsp_verify.harness.stages.bad_rules import greedy
 from qcsp_verify.harness.stages.engines import expect_result
+from qcsp_verify.harness.switches import NO_FIRST_ROUND
 from qcsp_verify.oracles import depqbf, smt
 from qcsp_verify.oracles.answer import ask
 from qcsp_verify.problem import Problem
@@ -32,6 +37,7 @@ _FAILURES: dict[str, Callable[[], Exception]] = {
 _NO_TIME = 1e-9
 _SMALL = 12
 _CHEAP = 100
+_PARTS = 4
 
 
 class _Saboteur:
@@ -73,6 +79,8 @@ def check(case: Case) -> None:
         bad_programs.check(case)
     if small and "pysat" in case.oracles and case.affords("lies", 5, worth=0.5):
         false_witnesses.check(case)
+    if small and case.effort.sampled and case.affords("rounds", 10, worth=0.7):
+        _check_rounds(case)
     parts = len(case.polynomial.kernel_parts or ())
     if not parts:
         return
@@ -95,6 +103,30 @@ def check(case: Case) -> None:
                 case.features.add(f"a {failure} injected into a kernel part")
     if small and case.affords("stand-in", 10):
         _check_stand_in(case, failure)
+
+
+def _check_rounds(case: Case) -> None:
+    """Each of some tiny parts runs out of time in its first few turns."""
+    rng = case.rng()
+    parts = [Part({}, tiny(rng)) for _ in range(_PARTS)]
+    parts.sort(key=lambda part: wins(part.problem), reverse=True)
+    hard = {id(part.problem): rng.choice([0, 1, 1, 2, 3]) for part in parts}
+
+    def slow(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        hard[id(arguments[0])] -= 1
+        if hard[id(arguments[0])] >= 0:
+            raise _FAILURES["time-out"]()
+        return function(*arguments)
+
+    with case.claim("a part that takes several rounds gets its own verdict") as claim:
+        with claim.under(NO_FIRST_ROUND), in_process(slow):
+            answers = decide_parts(parts, None)
+        found = {number: answer.verdict for number, (_, answer) in answers.items()}
+        for number in found:
+            with claim.about(problem := parts[number].problem):
+                right = verdict(wins(problem)), Verdict.UNKNOWN
+                claim.expect(found[number] in right, f"it is {found[number].value}")
+        claim.expect(Verdict.FALSE in found.values() or len(found) == _PARTS, "a part is left out")
 
 
 def _check_stand_in(case: Case, failure: str) -> None:

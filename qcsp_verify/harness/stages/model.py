@@ -14,6 +14,7 @@ from qcsp_verify.deciding.solver import solve
 from qcsp_verify.errors import InputError
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.generators.models import FILES, UNUSUAL_FILES, load_written
+from qcsp_verify.harness import switches
 from qcsp_verify.harness.case import Case, Claim, NoAnswer
 from qcsp_verify.harness.stages.consistency import lopsided_table
 from qcsp_verify.harness.stages.referee import (
@@ -29,6 +30,8 @@ from qcsp_verify.reference.model import Model
 from qcsp_verify.reference.writing import Written
 
 _GAMES = 6
+_SHORT = 3000
+_BOOLEAN = ("qdimacs", "qcir")
 
 
 def check(case: Case) -> None:
@@ -76,6 +79,9 @@ def _check_file(case: Case, file: Written, *, only_read: bool) -> None:
     if agreed():
         with claim_that("allows the same assignments") as report:
             report(wrong_play(model, problem) or lopsided_table(problem))
+    if agreed() and _is_worth_rereading(file, problem):
+        with case.claim(f"a model in {file.format} is the same by the methods for large ones") as c:
+            _expect_same_when_switched(c, file, problem, rng)
     played = problem  # A saved copy has the same game, but may list other constraints.
     if agreed() and file.format in ("json", "python"):
         # These are saved as they were stated, and the copy must know their restrictions too.
@@ -116,6 +122,27 @@ def _check_file(case: Case, file: Written, *, only_read: bool) -> None:
             if strategy is not None:
                 for _ in range(_GAMES if len({v.universal for v in model.variables}) > 1 else 1):
                     report(lost_game(model, strategy, rng, existential=truth))
+
+
+def _is_worth_rereading(file: Written, problem: Problem) -> bool:
+    """Small, and with a wide constraint, for which the readers have several methods."""
+    model = file.model
+    if not model.small or model.limits or len(file.text) > _SHORT or file.format in _BOOLEAN:
+        return False
+    return any(variable.auxiliary for variable in problem.variables)
+
+
+def _expect_same_when_switched(claim: Claim, file: Written, usual: Problem, rng: Random) -> None:
+    with claim.under(switches.drawn(rng, switches.READING)):
+        try:
+            problem = load_written(file)
+        except InputError:
+            if not file.model.refusable:
+                raise
+            return
+        if problem != usual:
+            objection = wrong_variables(file.model, problem) or wrong_play(file.model, problem)
+            _report(claim, objection or lopsided_table(problem), file)
 
 
 def _has_restrictions(model: Model) -> bool:

@@ -17,8 +17,7 @@ from qcsp_verify.deciding.play import Strategy
 from qcsp_verify.deciding.replay import strategy_from
 from qcsp_verify.evidence import Cause, Removal
 from qcsp_verify.generators.search import verdict, wins
-from qcsp_verify.generators.shapes import numbered, random_relation
-from qcsp_verify.generators.transformations import loosen, repeat_value
+from qcsp_verify.generators.varying import tiny
 from qcsp_verify.harness.case import Case, Claim
 from qcsp_verify.harness.stages.plays import expect_refutes, expect_wins
 from qcsp_verify.problem import Problem
@@ -33,28 +32,20 @@ def check(case: Case) -> None:
     rng = case.rng()
     with case.claim("whatever steps the checker accepts, their verdict is right") as claim:
         for _ in range(_WALKS):
-            with claim.about(problem := _tiny(rng)):
+            with claim.about(problem := tiny(rng)):
                 _walk(claim, problem, rng)
 
 
-def _tiny(rng: Random) -> Problem:
-    universal = [rng.random() < 0.4 for _ in range(rng.randint(3, 5))]
-    sizes = [rng.randint(2, 3) for _ in universal]
-    relations = [
-        (i, j, random_relation(rng, sizes[i], sizes[j], 0.85 if forall else 0.7))
-        for j, forall in enumerate(universal)
-        for i in range(j)
-        if rng.random() < (0.2 if forall else 0.8)
-    ]
-    problem = Problem(numbered(universal, sizes), relations)
-    # Two values that are alike in most tables tempt a checker to look at one of them.
-    return loosen(rng, repeat_value(rng, problem)) if rng.random() < 0.5 else problem
-
-
 def _walk(claim: Claim, problem: Problem, rng: Random) -> None:
-    left, taken = Remainder(Instance(problem)), []
+    left = Remainder(Instance(problem))
+    taken: list[dict[str, Any]] = []
     remaining = left.instance.remaining
+    true, offered = wins(problem), 0
     for _ in range(_TRIES):
+        if offered != len(left.variables):  # The steps so far do not prove the wrong verdict.
+            offered = len(left.variables)
+            early = certificate(problem, verdict(not true), {"kind": "rules", "steps": taken})
+            claim.expect(not certificates.check(problem, early), f"it stops after {taken}")
         [step], before = named_steps(problem, [_drawn(left, rng)]), list(remaining)
         try:
             take(left, step, "")
@@ -63,14 +54,14 @@ def _walk(claim: Claim, problem: Problem, rng: Random) -> None:
             continue
         taken.append(step)
         if left.loser is not None or not left.variables:
-            return _expect_right(claim, problem, left.loser is None, taken, rng)
+            claim.expect(true == (left.loser is None), f"it accepts {taken}")
+            return _expect_right(claim, problem, true, taken, rng)
     return None
 
 
 def _expect_right(
     claim: Claim, problem: Problem, true: bool, taken: list[dict[str, Any]], rng: Random
 ) -> None:
-    claim.expect(true == wins(problem), f"it accepts {taken}")
     proof = certificate(problem, verdict(true), {"kind": "rules", "steps": taken})
     claim.expect(certificates.check(problem, proof).valid, "it accepts the steps only one by one")
     strategy = strategy_from(problem, proof)

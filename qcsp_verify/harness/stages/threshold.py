@@ -13,6 +13,7 @@ from qcsp_verify.deciding.solver import solve
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.generators.critical import flipped
 from qcsp_verify.harness.case import Case, NoAnswer
+from qcsp_verify.harness.stages import shortcuts
 from qcsp_verify.problem import Problem
 
 _STEPS = 31
@@ -23,6 +24,7 @@ _MOST_ENTRIES = 6000
 
 
 def check(case: Case) -> None:
+    shortcuts.check(case)
     problem, effort = case.problem, case.effort
     if (
         not _LEAST_VARIABLES <= len(problem.variables) <= _MOST_VARIABLES

@@ -14,6 +14,7 @@ from qcsp_verify.evidence import CLASS_NAMES, Verdict
 from qcsp_verify.execution.isolation import in_process
 from qcsp_verify.generators.search import verdict, wins
 from qcsp_verify.generators.varying import vary
+from qcsp_verify.harness import switches
 from qcsp_verify.harness.case import Case, Claim
 from qcsp_verify.harness.stages.ordering import expect_membership
 from qcsp_verify.harness.stages.plays import expect_refutes, expect_wins
@@ -35,9 +36,10 @@ def check(case: Case) -> None:
     rng = case.rng()
     # Plain search has decided each, so no oracle needs a worker that can be stopped.
     with case.claim("a variant has the verdict of plain search") as claim, in_process():
-        for _ in range(_VARIANTS):
+        for number in range(_VARIANTS):
             problem = vary(rng, case.problem)
-            with suppress(TooLargeError), claim.about(problem):
+            settings = switches.drawn(rng, switches.SOLVING) if number % 2 else {}
+            with suppress(TooLargeError), claim.about(problem), claim.under(settings):
                 truth = verdict(wins(problem, positions=_POSITIONS))
                 _expect_solved(claim, problem, truth, rng)
                 _expect_classes(claim, problem, rng)

@@ -14,7 +14,7 @@ from qcsp_verify.reference.model import Model, Variable
 from qcsp_verify.reference.terms import Var, magnitude
 
 _ATTEMPTS = 12
-_ALONE = ("alone", "long", "symbolic", "twisted", "parameters")
+_ALONE = ("alone", "long", "symbolic", "twisted", "redundant", "parameters")
 _CONSTANT = (tables.trivial, corners.settled)
 
 
@@ -50,6 +50,8 @@ def _attempt(d: Draft, plan: Plan) -> Model:
         statements = [tables.table_on(d, [d.variable()], 0.5), statements[0]]
     elif plan.setting == "twisted":
         statements = [twists.twisted(d, statements[0].expand()[0])]
+    elif plan.setting == "redundant":
+        statements = [twists.redundant(d, statements[0].expand()[0])]
     elif plan.setting == "parameters":
         statements = [twists.with_constants_as_parameters(d, statements[0].expand()[0])]
     elif plan.setting == "tables-where":

@@ -30,6 +30,7 @@ Setting = Literal[
     "after-where",
     "tables-where",
     "twisted",
+    "redundant",
     "parameters",
     "symbolic",
 ]
@@ -160,6 +161,12 @@ TWISTED_PLANS = (
     *_plans("xcsp3", [twists.some_item, twists.extreme_from, twists.many_exceptions]),
     *_plans("xcsp3", [twists.sparse_array]),
     *_plans("xcsp3 python", [twists.short_list]),
+    *_plans("xcsp3 json python", [named.count, named.all_different, named.regular], "redundant"),
+    *_plans("xcsp3", [named.all_equal, named.all_different_lists, named.mdd], "redundant"),
+    *_plans("xcsp3 xcsp3 xcsp2", [twists.linear]),
+    *_plans("xcsp3 python python", [twists.layered_automaton]),
+    *_plans("qdimacs", [expressions.formula]),
+    *_plans("qcir", [expressions.circuit]),
 )
 """Nor does any come from these."""
 

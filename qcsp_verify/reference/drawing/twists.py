@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from itertools import count
-from typing import Any
+from collections.abc import Sequence
+from itertools import count, pairwise
+from typing import Any, TypeVar
 
 from qcsp_verify.reference.constraints import (
     Constraint,
@@ -19,10 +20,13 @@ from qcsp_verify.reference.drawing import named
 from qcsp_verify.reference.drawing.draft import Draft
 from qcsp_verify.reference.drawing.expressions import relation_on
 from qcsp_verify.reference.drawing.tables import table_on
-from qcsp_verify.reference.terms import Call, Slot, Term, Var, call
+from qcsp_verify.reference.terms import COMPARISONS, Call, Slot, Term, Var, call
 
 _NUMBERS = ("terms", "lists", "matrix", "coeffs", "lengths", "origins", "occurs", "condition")
 """The parts of an XCSP3 constraint in which a variable may stand for a number."""
+_SETS = ("values", "excepting", "transitions", "final")
+
+T = TypeVar("T")
 
 
 def twisted(d: Draft, rule: Constraint) -> Constraint:
@@ -64,6 +68,20 @@ def _stand_ins(d: Draft, rule: Constraint, name: str, leaf: Term) -> list[Term]:
         other = d.rng.choice(alike)
         alike += [call("sub", call("add", leaf, other), d.value(other))] * (len(alike) // 2)
     return alike
+
+
+def redundant(d: Draft, rule: Constraint) -> Constraint:
+    """What stands for a set is listed out of order, and with repeats."""
+    parts = dict(rule.parts)
+    for name in _SETS:
+        if listed := parts.get(name):
+            parts[name] = _repeating(d, listed)
+    return Constraint(rule.kind, parts)
+
+
+def _repeating(d: Draft, items: Sequence[T]) -> tuple[T, ...]:
+    more = [*items, *d.rng.choices(items, k=d.rng.randint(1, 1 + len(items)))]
+    return tuple(d.rng.sample(more, len(more)))
 
 
 def with_constants_as_parameters(d: Draft, rule: Constraint) -> Group:
@@ -166,3 +184,39 @@ def sparse_array(d: Draft) -> list[Statement]:
     terms = tuple(d.new((0, 1), name) for name in cells if name not in inner)
     coeffs = tuple(range(1, len(terms) + 1))
     return [constraint("total", terms=terms, coeffs=coeffs, condition=("le", len(terms)))]
+
+
+def linear(d: Draft) -> list[Statement]:
+    """Sums, differences and multiples within each other, on both sides of a comparison."""
+    pool = d.variables(4)
+    unused = list(pool)
+
+    def drawn(depth: int) -> Term:
+        if not depth:
+            others: list[Term] = [*pool, d.rng.randint(-3, 3)]
+            return unused.pop() if unused else d.rng.choice(others)
+        name = d.rng.choice(["add", "sub", "sub", "neg", "mul", "mul"])
+        if name == "mul":
+            return Call(name, tuple(d.rng.sample([d.rng.choice([-2, 2, 3]), drawn(depth - 1)], 2)))
+        others = [] if name == "neg" else [drawn(d.rng.randrange(depth))]
+        return call(name, *others, drawn(depth - 1))
+
+    left, right = drawn(d.rng.randint(1, 3)), drawn(d.rng.randint(1, 2))
+    for x in unused:
+        left = call("add", left, x)
+    right = call("add", right, d.value(left) - d.value(right))
+    return [constraint("intension", function=call(d.rng.choice(list(COMPARISONS)), left, right))]
+
+
+def layered_automaton(d: Draft) -> list[Statement]:
+    """No state is met twice, so the first has no way in and the last ones no way out."""
+    terms = d.variables(d.length(1, 4))
+    layers = [["q"], *([f"q{n}a", f"q{n}b"] for n in range(len(terms)))]
+    transitions = tuple(
+        (state, value, d.rng.choice(following))
+        for term, (states, following) in zip(terms, pairwise(layers), strict=True)
+        for state in states
+        for value in d.domains[term.name]
+    )
+    final = (transitions[-1][2],)
+    return [constraint("regular", terms=terms, transitions=transitions, first="q", final=final)]

@@ -40,7 +40,7 @@ def qdimacs(model: Model, pen: Pen) -> str:
     for clause in model.constraints:
         for word in map(literal, clause.parts["terms"]):
             matrix += word + (pen.pick("\n", "\nc 3 0\n", " \n ") if pen.oddly() else gap)
-        matrix += "0" + " c -1 0\n" * pen.boldly(0.3)
+        matrix += "0" + f" c -1 0{pen.aside('0')}\n" * pen.boldly(0.3)
         matrix += pen.pick(" ", "\n\n", "\nc\n") if pen.oddly() else "\n"
     ending = matrix + "\n%\n0\n" if pen.sometimes(0.15) else pen.pick(matrix, matrix.rstrip())
     return "\n".join([*lines, ending])
@@ -79,7 +79,7 @@ def qcir(model: Model, pen: Pen) -> str:
     blocks = [("free", model.names[:free])] * bool(free) + pen.blocks(model.variables[free:])
     lines = [f"{word(quantifier)}({comma.join(block)})" for quantifier, block in blocks]
     lines += [f"{word('output')}({output})", *gates]
-    lines = [line + " # and(1)" * pen.boldly(0.3) for line in lines]
+    lines = [line + f" # and(1){pen.aside('output(0)')}" * pen.boldly(0.3) for line in lines]
     while pen.oddly():
         lines.insert(pen.rng.randint(0, len(lines)), pen.pick("", "# forall(9) é", "  "))
     header = "#QCIR-G14" + (f" {first + len(names)}" if numbered and pen.sometimes(0.5) else "")

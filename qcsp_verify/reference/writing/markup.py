@@ -13,6 +13,7 @@ T = TypeVar("T")
 
 _KEYWORDS = ("semantics", "quantifier", "type", "circular", "closed", "covered", "rank", "case")
 """The attributes whose values are words of the format."""
+_NO_LINE_ENDS = ("\f", "\v", "\x1c", "\x85", "\u2028", "\u2029", " \\n", " */ ", "; ")
 
 
 class Pen:
@@ -42,6 +43,10 @@ class Pen:
 
     def boldly(self, share: float) -> bool:
         return self._bold and self.sometimes(share)
+
+    def aside(self, words: str) -> str:
+        """For a comment: at times what looks like its end to some, and then ``words``."""
+        return self.pick(*_NO_LINE_ENDS) + words if self.boldly(0.6) else ""
 
     def cased(self, keyword: str) -> str:
         return self.pick(keyword.upper(), keyword.capitalize()) if self._capitals else keyword

@@ -98,6 +98,7 @@ def as_json(model: Model, pen: Pen) -> str:
         "constraints": [mixed(_fields(rule)) for rule in model.constraints],
     }
     comma = pen.pick(", ", ", ", ",", ', /* "[1], é */ ', ", // 2, */\n")
+    comma = comma.replace("*/\n", f"*/{pen.aside('3,')}\n")
     text = json.dumps(mixed(document), ensure_ascii=pen.sometimes(0.3), separators=(comma, ": "))
     return pen.pick("", "", "\n ", "// é\n", "/* { */") + text + pen.pick("\n", "")
 
@@ -220,7 +221,7 @@ def _by_functions(
     return {
         "start": called[start],
         "step": [(*at, to) for at, to in moves.items()]
-        if pen.boldly(0.3)
+        if pen.boldly(0.5)
         else _Lookup(moves, None),
         "accept": ends if pen.boldly(0.3) else _Lookup({(end,): yes for end in ends}, no),
     }

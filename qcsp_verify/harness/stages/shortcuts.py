@@ -1,0 +1,72 @@
+"""The two shortcuts of our oracle, each on its own. A wrong one seldom reaches the verdict."""
+
+from itertools import product
+from math import prod
+from random import Random
+
+from qcsp_verify.evidence import Verdict
+from qcsp_verify.execution.isolation import isolated
+from qcsp_verify.harness.case import Case
+from qcsp_verify.oracles.cegar.existential import ExistentialLevel
+from qcsp_verify.oracles.cegar.expansion import Expansion
+from qcsp_verify.oracles.cegar.game import Game, Position
+from qcsp_verify.oracles.cegar.gates import Gate, find_gates
+from qcsp_verify.oracles.cegar.matrix import Matrix
+from qcsp_verify.problem import Problem
+
+_MOST_ENTRIES = 3000
+_LINES = 16
+_MOST_INPUTS = 256
+_EARNED = 10**6
+
+
+def check(case: Case) -> None:
+    problem = case.problem
+    suits = len(problem.blocks) > 1 and case.effort.entries <= _MOST_ENTRIES
+    if not suits or not case.effort.sampled or "pysat" not in case.oracles:
+        return
+    with case.claim("a gate of the oracle has no choice") as claim:
+        matrix = Matrix(problem)
+        depths = [depth for depth, block in enumerate(problem.blocks) for _ in block]
+        for gate in find_gates(matrix, depths):
+            if gate.exact and prod(matrix.sizes[i] for i in gate.inputs) <= _MOST_INPUTS:
+                name = problem.variables[gate.variable].name
+                claim.expect(not _has_choice(matrix, gate), f"{name} has one")
+    if len(problem.blocks) > 3:
+        with case.claim("the oracle's expansion leaves a winning move") as claim:
+            if case.truth() is Verdict.TRUE:
+                left = isolated(_move_is_left, problem, case.rng(), seconds=case.options.timeout)
+                claim.expect(left, "it rules out every move")
+
+
+def _has_choice(matrix: Matrix, gate: Gate) -> bool:
+    """Whether some values of its inputs leave both of its own."""
+    k, inputs = gate.variable, sorted(gate.inputs)
+    rests = [
+        [(matrix.variable[x], matrix.values[x]) for x in matrix.clauses[number] if x != literal]
+        for literal in matrix.literals[k]
+        for number in matrix.occurrences[literal]
+    ]
+    rests = [rest for rest in rests if all(i in gate.inputs for i, _ in rest)]
+    for values in product(*(range(matrix.sizes[i]) for i in inputs)):
+        taken = dict(zip(inputs, values, strict=True))
+        if all(any(suiting >> taken[i] & 1 for i, suiting in rest) for rest in rests):
+            return True
+    return False
+
+
+def _move_is_left(problem: Problem, rng: Random) -> bool:
+    """After copies for many lines of universal play, which differ in a few moves each."""
+    game = Game(problem)
+    game.steps = _EARNED
+    level = ExistentialLevel(game, 0, expand=False)
+    expansion = Expansion(level)
+    universals = [i for block in game.blocks[1::2] for i in block]
+    try:
+        for _ in range(_LINES):
+            for i in rng.choices(universals, k=1 + len(universals) // 2):
+                game.latest[i] = rng.randrange(game.matrix.sizes[i])
+            expansion.consider()
+        return level.propose(Position({}, 0, 0)) is None
+    finally:
+        level.circuit.close()
