@@ -29,7 +29,10 @@ _NEAREST = {
     "tractable": "qac property ordering strategy kernel transformation",
     "rules": "rules",
     "paper": "naming",
-    ("oracles", "deciding"): "verdict certificate kernel engines injection transformation",
+    (
+        "oracles",
+        "deciding",
+    ): "verdict threshold certificate kernel engines injection transformation",
     "encodings": "verdict encoding transformation",
     "questions": "property ordering evidence",
     "certificates": "certificate evidence rules",

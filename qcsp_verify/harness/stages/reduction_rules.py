@@ -92,6 +92,7 @@ def _checked_steps(claim: Claim, derivation: Derivation) -> dict[str, Any]:
 
 def _check_fixed_point(case: Case, left: Problem) -> None:
     with case.claim("the rules stop only when none applies") as claim:
+        claim.expect(bool(left.variables), "they leave no variable, and have no verdict")
         claim.expect_none(definitions.arc_inconsistency(left))
         if sum(len(variable.domain) for variable in left.variables) <= _FIXED_POINT_UP_TO:
             for k, variable in enumerate(left.variables):

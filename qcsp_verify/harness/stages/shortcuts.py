@@ -6,7 +6,11 @@ from random import Random
 
 from qcsp_verify.evidence import Verdict
 from qcsp_verify.execution.isolation import isolated
-from qcsp_verify.harness.case import Case
+from qcsp_verify.generators.deep import deep_game
+from qcsp_verify.generators.search import verdict, wins
+from qcsp_verify.harness import switches
+from qcsp_verify.harness.case import Case, Claim
+from qcsp_verify.oracles import cegar
 from qcsp_verify.oracles.cegar.existential import ExistentialLevel
 from qcsp_verify.oracles.cegar.expansion import Expansion
 from qcsp_verify.oracles.cegar.game import Game, Position
@@ -18,25 +22,35 @@ _MOST_ENTRIES = 3000
 _LINES = 16
 _MOST_INPUTS = 256
 _EARNED = 10**6
+_NO_MOVE = "its expansion rules out every winning move"
 
 
 def check(case: Case) -> None:
-    problem = case.problem
-    suits = len(problem.blocks) > 1 and case.effort.entries <= _MOST_ENTRIES
-    if not suits or not case.effort.sampled or "pysat" not in case.oracles:
+    if not case.effort.sampled or "pysat" not in case.oracles:
         return
-    with case.claim("a gate of the oracle has no choice") as claim:
-        matrix = Matrix(problem)
-        depths = [depth for depth, block in enumerate(problem.blocks) for _ in block]
-        for gate in find_gates(matrix, depths):
-            if gate.exact and prod(matrix.sizes[i] for i in gate.inputs) <= _MOST_INPUTS:
-                name = problem.variables[gate.variable].name
-                claim.expect(not _has_choice(matrix, gate), f"{name} has one")
-    if len(problem.blocks) > 3:
-        with case.claim("the oracle's expansion leaves a winning move") as claim:
-            if case.truth() is Verdict.TRUE:
-                left = isolated(_move_is_left, problem, case.rng(), seconds=case.options.timeout)
-                claim.expect(left, "it rules out every move")
+    problem, rng = case.problem, case.rng()
+    with case.claim("the oracle's shortcuts are right in a deep game") as claim:
+        with claim.about(game := deep_game(rng)):
+            _expect_no_choice(claim, game)
+            true = wins(game)
+            claim.expect(not true or _move_is_left(game, rng), _NO_MOVE)
+            with claim.under(switches.drawn(rng, switches.ORACLE)):
+                claim.expect(cegar.solve(game).verdict is verdict(true), "its verdict is wrong")
+    if len(problem.blocks) > 1 and case.effort.entries <= _MOST_ENTRIES:
+        with case.claim("the oracle's shortcuts are right") as claim:
+            _expect_no_choice(claim, problem)
+            if case.specimen.known is Verdict.TRUE:
+                left = isolated(_move_is_left, problem, rng, seconds=case.options.timeout)
+                claim.expect(left, _NO_MOVE)
+
+
+def _expect_no_choice(claim: Claim, problem: Problem) -> None:
+    matrix = Matrix(problem)
+    depths = [depth for depth, block in enumerate(problem.blocks) for _ in block]
+    for gate in find_gates(matrix, depths):
+        if gate.exact and prod(matrix.sizes[i] for i in gate.inputs) <= _MOST_INPUTS:
+            name = problem.variables[gate.variable].name
+            claim.expect(not _has_choice(matrix, gate), f"the gate {name} has a choice")
 
 
 def _has_choice(matrix: Matrix, gate: Gate) -> bool:
