@@ -23,10 +23,9 @@ def values(settings):
 
 def test_each_switch_moves_and_is_put_back_after_a_failure():
     settings = {**EVERY, **switches.NO_FIRST_ROUND}
-    before = values(settings)
-    with pytest.raises(Exception, match="wrong, with building.tables.FEW_TUPLES=0"):
-        with (claim := Claim()).under(settings):
-            claim.expect(values(settings) != settings, "wrong")
+    before, claim = values(settings), Claim()
+    with pytest.raises(Exception, match=r"wrong, with .*FEW_TUPLES=0"), claim.under(settings):
+        claim.expect(values(settings) != settings, "wrong")
     assert values(settings) == before
     assert all(before[name] != value for name, value in settings.items())
 

@@ -29,13 +29,13 @@ def check(case: Case) -> None:
     if not case.effort.sampled or "pysat" not in case.oracles:
         return
     problem, rng = case.problem, case.rng()
-    with case.claim("the oracle's shortcuts are right in a deep game") as claim:
-        with claim.about(game := deep_game(rng)):
-            _expect_no_choice(claim, game)
-            true = wins(game)
-            claim.expect(not true or _move_is_left(game, rng), _NO_MOVE)
-            with claim.under(switches.drawn(rng, switches.ORACLE)):
-                claim.expect(cegar.solve(game).verdict is verdict(true), "its verdict is wrong")
+    game = deep_game(rng)
+    with case.claim("the oracle's shortcuts are right in a deep game") as claim, claim.about(game):
+        _expect_no_choice(claim, game)
+        true = wins(game)
+        claim.expect(not true or _move_is_left(game, rng), _NO_MOVE)
+        with claim.under(switches.drawn(rng, switches.ORACLE)):
+            claim.expect(cegar.solve(game).verdict is verdict(true), "its verdict is wrong")
     if len(problem.blocks) > 1 and case.effort.entries <= _MOST_ENTRIES:
         with case.claim("the oracle's shortcuts are right") as claim:
             _expect_no_choice(claim, problem)
